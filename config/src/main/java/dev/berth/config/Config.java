@@ -1,0 +1,9 @@
+package dev.berth.config;
+
+/** Every setting that Berth honours, validated. */
+public record Config(
+    LogConfig log,
+    StorageConfig storage,
+    HttpConfig http,
+    ValidationConfig validation,
+    ListLimits lists) {}

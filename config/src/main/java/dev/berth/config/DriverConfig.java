@@ -1,0 +1,11 @@
+package dev.berth.config;
+
+import java.nio.file.Path;
+
+/** Where the bytes are kept. */
+public sealed interface DriverConfig {
+  /** A directory, given as an absolute path. */
+  record Filesystem(Path root, int maxThreads) implements DriverConfig {}
+
+  record InMemory() implements DriverConfig {}
+}

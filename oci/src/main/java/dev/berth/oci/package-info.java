@@ -1,0 +1,5 @@
+/** Names, digests, manifests and the error table, with no I/O. */
+@NullMarked
+package dev.berth.oci;
+
+import org.jspecify.annotations.NullMarked;
