@@ -1,0 +1,132 @@
+"""Starts Berth, distribution and nginx on free loopback ports, each with its request log on."""
+
+import json
+import os
+import socket
+import subprocess
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from .client import HOST, Client
+from .content import Blob
+from .lab import BenchError, Lab, find_program, last_errors
+
+BERTH = "Berth"
+DISTRIBUTION = "distribution"
+NGINX = "nginx"
+
+# Long enough for the launcher to build the jar first.
+START_SECONDS = 600
+
+_NGINX_CONFIG = """
+daemon off;
+{user}
+worker_processes auto;
+pid nginx.pid;
+error_log stderr;
+events {{ worker_connections 4096; }}
+http {{
+  access_log access.log;
+  sendfile on;
+  tcp_nopush on;
+  keepalive_requests 1000000000;
+  default_type application/octet-stream;
+  client_body_temp_path temp;
+  fastcgi_temp_path temp;
+  proxy_temp_path temp;
+  scgi_temp_path temp;
+  uwsgi_temp_path temp;
+  server {{
+    listen {host}:{port};
+    root data;
+    location = /v2/ {{ return 200; }}
+  }}
+}}
+"""
+
+
+@dataclass(frozen=True)
+class Server:
+    client: Client
+    process: "subprocess.Popen[bytes]"
+    home: Path
+
+    @property
+    def name(self) -> str:
+        return self.client.name
+
+    def await_ready(self) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                probe.settimeout(1)
+                if probe.connect_ex((HOST, self.client.port)) == 0:
+                    self.client.expect("GET", "/v2/", 200)
+                    return
+            time.sleep(0.02)
+        raise BenchError(f"{self.name} did not start:\n{last_errors(self.home)}")
+
+
+class Registry(Server):
+    def blob_file(self, blob: Blob) -> Path:
+        algorithm, digits = blob.digest.split(":")
+        return (
+            self.home / "data/docker/registry/v2/blobs" / algorithm / digits[:2] / digits / "data"
+        )
+
+
+class StaticServer(Server):
+    def publish(self, path: str, blocks: Iterable[bytes | memoryview]) -> None:
+        file = self.home / "data" / path.lstrip("/")
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with open(file, "wb") as out:
+            out.writelines(blocks)
+
+
+def berth(lab: Lab, java_opts: str = "", settings: Mapping[str, object] | None = None) -> Registry:
+    flags = f"{os.environ.get('JAVA_OPTS', '')} {java_opts}".strip()
+    return _registry(lab, BERTH, str(lab.options.launcher), settings, {"JAVA_OPTS": flags})
+
+
+def distribution(lab: Lab, settings: Mapping[str, object] | None = None) -> Registry:
+    return _registry(lab, DISTRIBUTION, find_program("docker-registry"), settings, {})
+
+
+def nginx(lab: Lab) -> StaticServer:
+    home, port = lab.directory(NGINX), _free_port()
+    # Under root the workers would become nobody, who cannot enter the scratch directory.
+    user = "user root;" if os.geteuid() == 0 else ""
+    (home / "nginx.conf").write_text(_NGINX_CONFIG.format(user=user, host=HOST, port=port))
+    process = lab.spawn([find_program("nginx"), "-p", str(home), "-c", "nginx.conf"], home)
+    server = StaticServer(Client(NGINX, port), process, home)
+    server.await_ready()
+    return server
+
+
+def _registry(
+    lab: Lab, name: str, program: str, settings: Mapping[str, object] | None, env: Mapping[str, str]
+) -> Registry:
+    """Both registries get the same config; `settings` adds or replaces top-level sections."""
+    home, port = lab.directory(name), _free_port()
+    config = {
+        "version": "0.1",
+        "storage": {
+            "filesystem": {"rootdirectory": str(home / "data")},
+            "cache": {"blobdescriptor": "inmemory"},
+        },
+        "http": {"addr": f"{HOST}:{port}"},
+        **(settings or {}),
+    }
+    file = home / "config.yml"
+    file.write_text(json.dumps(config, indent=2, ensure_ascii=False), encoding="utf-8")
+    server = Registry(Client(name, port), lab.spawn([program, "serve", str(file)], home, env), home)
+    server.await_ready()
+    return server
+
+
+def _free_port() -> int:
+    with socket.socket() as holder:
+        holder.bind((HOST, 0))
+        return int(holder.getsockname()[1])

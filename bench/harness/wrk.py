@@ -1,0 +1,48 @@
+"""Measures a request rate with wrk, which compares every reply with the expected bytes."""
+
+import json
+import os
+import subprocess
+from collections.abc import Mapping
+from pathlib import Path
+
+from .client import Client
+from .lab import BenchError, Lab, find_program, last_errors
+
+CONNECTIONS = 32
+REPLY_SECONDS = 10
+
+
+def gets_per_second(
+    lab: Lab, client: Client, path: str, expected: bytes, headers: Mapping[str, str], seconds: int
+) -> float:
+    home = lab.directory("wrk")
+    (home / "expected").write_bytes(expected)
+    # Half the cores are left to the server.
+    threads = min(CONNECTIONS, max(1, len(os.sched_getaffinity(0)) // 2))
+    command = [
+        find_program("wrk"),
+        f"--threads={threads}",
+        f"--connections={CONNECTIONS}",
+        f"--duration={seconds}s",
+        f"--timeout={REPLY_SECONDS}s",
+        f"--script={Path(__file__).resolve().with_name('check.lua')}",
+        *(f"--header={name}: {value}" for name, value in headers.items()),
+        client.url(path),
+        "expected",
+    ]
+    what = f"{client.name}: GET {path}"
+    try:
+        status = lab.spawn(command, home).wait(seconds + 2 * REPLY_SECONDS)
+    except subprocess.TimeoutExpired as error:
+        raise BenchError(f"{what}: wrk did not finish") from error
+    last_line = (home / "stdout").read_text().strip().rpartition("\n")[2]
+    if status != 0 or not last_line.startswith("{"):
+        raise BenchError(f"{what}: wrk failed: {last_errors(home)}")
+    counts: dict[str, int] = json.loads(last_line)
+    if counts["wrong"] or counts["broken"] or not counts["right"]:
+        raise BenchError(
+            f"{what}: {counts['right']} right replies, {counts['wrong']} wrong ones"
+            f" and {counts['broken']} socket errors"
+        )
+    return counts["right"] * 1e6 / counts["microseconds"]
