@@ -1,0 +1,49 @@
+package dev.berth.config;
+
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Reads {@code http.net} and {@code http.addr}. */
+final class AddressReader {
+  private static final int MAX_PORT = 65_535;
+  private static final Pattern HOST_AND_PORT =
+      Pattern.compile("(?:\\[([\\w:.%-]+)]|([\\w.-]*)):(\\d{1,5}|https?)");
+
+  private enum Network {
+    TCP,
+    TCP4,
+    TCP6,
+    UNIX
+  }
+
+  private AddressReader() {}
+
+  static Address read(Section http) {
+    Network network = http.oneOf("net", Network.class);
+    if (network == Network.UNIX) {
+      if (!http.has("addr")) {
+        throw http.mistake("net", "unix needs the socket's path in http.addr");
+      }
+      return new Address.Unix(http.path("addr"));
+    }
+    String text = http.text("addr").strip();
+    Matcher address = HOST_AND_PORT.matcher(text);
+    if (!address.matches() || port(address.group(3)) > MAX_PORT) {
+      throw http.mistake(
+          "addr",
+          "expected HOST:PORT, such as :5000, 127.0.0.1:5000 or \"[::1]:5000\", with a port up to "
+              + MAX_PORT + "; found " + Messages.quote(text));
+    }
+    String host = address.group(1) != null ? address.group(1) : address.group(2);
+    boolean everyIpv4 = host.isEmpty() && network == Network.TCP4;
+    return new Address.Tcp(everyIpv4 ? "0.0.0.0" : host, port(address.group(3)));
+  }
+
+  private static int port(String text) {
+    return switch (text) {
+      case "http" -> 80;
+      case "https" -> 443;
+      default -> Integer.parseInt(text);
+    };
+  }
+}

@@ -1,0 +1,73 @@
+package dev.berth.config;
+
+import dev.berth.config.Setting.Support;
+import dev.berth.config.Setting.Type;
+import java.util.List;
+import java.util.function.UnaryOperator;
+
+/** Holds everything that was written against {@link Settings}, whether or not a reader wants it. */
+final class Audit {
+  private final List<String> warnings;
+
+  Audit(List<String> warnings) {
+    this.warnings = warnings;
+  }
+
+  void checkSection(Value value, Setting section) {
+    for (var entry : Typed.section(value, section).entries().entrySet()) {
+      Value child = entry.getValue();
+      Setting setting = Settings.children(section).get(entry.getKey());
+      if (setting == null) {
+        List<String> below =
+            child instanceof Value.Mapping map ? List.copyOf(map.entries().keySet()) : List.of();
+        new UnknownKey(section, entry.getKey(), below, child.origin())
+            .report(warnings, UnaryOperator.identity());
+      } else {
+        checkSupport(child, setting, section.type() == Type.CHOICE);
+        checkType(child, setting);
+      }
+    }
+  }
+
+  private void checkSupport(Value value, Setting setting, boolean namingSelects) {
+    if (setting.support() == Support.STOPS && (namingSelects || !value.isBlank())) {
+      throw value
+          .origin()
+          .mistake(setting.key(), "not supported, and not safe to ignore, so Berth will not start");
+    }
+    if (setting.support() == Support.WARNS && !asksForNothing(value)) {
+      warnings.add(value.origin().say(setting.key(), "not supported, ignored"));
+    }
+  }
+
+  private static boolean asksForNothing(Value value) {
+    if (value instanceof Value.Mapping mapping) {
+      return mapping.entries().values().stream().allMatch(Audit::asksForNothing);
+    }
+    return value.isBlank() || (value instanceof Value.Scalar scalar && Typed.isFalse(scalar));
+  }
+
+  private void checkType(Value value, Setting setting) {
+    if (value instanceof Value.Scalar && value.isBlank()) {
+      return;
+    }
+    String key = setting.key();
+    switch (setting.type()) {
+      case TEXT, SECRET -> Typed.text(value, key);
+      case BOOLEAN -> Typed.bool(value, key);
+      case INTEGER -> Typed.integer(value, key);
+      case DURATION -> checkDuration(value, key);
+      case TEXTS -> Typed.texts(value, key);
+      case TEXT_MAP, TEXTS_MAP -> Typed.mapping(value, key);
+      case SECTION, CHOICE -> checkSection(value, setting);
+      case SECTIONS -> Typed.items(value).forEach(item -> checkSection(item, setting));
+      case OPAQUE -> {}
+    }
+  }
+
+  private void checkDuration(Value value, String key) {
+    if (!Typed.duration(value, key).isZero() && Typed.text(value, key).matches("\\d+")) {
+      warnings.add(value.origin().say(key, "a bare number is nanoseconds; add a unit such as s"));
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package dev.berth.config;
+
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Parses the file, lays the variables over it, audits the result, and runs each reader. */
+public final class ConfigLoader {
+  private static final String VERSION = "0.1";
+  private static final String BUILT_IN =
+      """
+      version: 0.1
+      storage:
+        filesystem:
+          rootdirectory: berth-data
+        delete:
+          enabled: true
+      """;
+
+  private ConfigLoader() {}
+
+  /**
+   * Loads {@code file}, else the one in REGISTRY_CONFIGURATION_PATH, else the built-in settings.
+   *
+   * @throws ConfigException for the first mistake
+   */
+  public static LoadedConfig load(Optional<Path> file, Map<String, String> env) {
+    return file.or(() -> fileNamedBy(env))
+        .map(path -> parse(TextFiles.read(path, YamlTree.MAX_BYTES), path.toString(), env))
+        .orElseGet(() -> parse(BUILT_IN, "built-in settings", env));
+  }
+
+  /**
+   * Loads settings from text, which messages call {@code config}.
+   *
+   * @throws ConfigException for the first mistake
+   */
+  public static LoadedConfig parse(String yaml, Map<String, String> env) {
+    return parse(TextFiles.normalize(yaml), "config", env);
+  }
+
+  private static LoadedConfig parse(String yaml, String source, Map<String, String> env) {
+    List<String> warnings = new ArrayList<>();
+    Value file = new YamlTree(line -> Origin.line(source, line), warnings).parse(yaml, "");
+    Value written = Variables.apply(file, env, warnings);
+    new Audit(warnings).checkSection(written, Settings.ROOT);
+
+    Map<String, Object> effective = new LinkedHashMap<>();
+    Section root = new Section(Settings.ROOT, written, () -> effective, warnings);
+    checkVersion(root);
+    var config =
+        new Config(
+            LogReader.read(root),
+            StorageReader.read(root),
+            HttpReader.read(root),
+            ValidationReader.read(root),
+            ListLimitsReader.read(root));
+    return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));
+  }
+
+  private static void checkVersion(Section root) {
+    if (!root.has("version")) {
+      throw root.typoOf(List.of("version"))
+          .orElseGet(() -> root.mistake("version", "missing; begin with \"version: 0.1\""));
+    }
+    String version = root.text("version");
+    if (!version.equals(VERSION)) {
+      throw root.mistake("version", "expected " + VERSION + ", found " + Messages.quote(version));
+    }
+    root.show("version", Double.valueOf(VERSION));
+  }
+
+  private static Optional<Path> fileNamedBy(Map<String, String> env) {
+    String name = env.getOrDefault(Variables.CONFIGURATION_PATH, "");
+    try {
+      return name.isEmpty() ? Optional.empty() : Optional.of(Path.of(name));
+    } catch (InvalidPathException e) {
+      throw new Origin(Variables.CONFIGURATION_PATH).mistake("", "not a usable path: " + e.getReason());
+    }
+  }
+}

@@ -1,0 +1,87 @@
+package dev.berth.config;
+
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** Reads {@code http}. */
+final class HttpReader {
+  private static final Pattern PATH_SEGMENT = Pattern.compile("(?!\\.\\.?$)[\\w.~!$&'()*+,;=:@-]+");
+  private static final Pattern HEADER_NAME = Pattern.compile("[\\w!#$%&'*+.^`|~-]+");
+  private static final Pattern HEADER_VALUE = Pattern.compile("[\\t -~]*");
+  private static final Set<String> FRAMING_HEADERS = Set.of("content-length", "transfer-encoding");
+
+  private HttpReader() {}
+
+  static HttpConfig read(Section root) {
+    Section http = root.section("http");
+    if (http.has("secret")) {
+      http.text("secret"); // Unused, but `berth check` shows that it is set.
+    }
+    return new HttpConfig(
+        AddressReader.read(http),
+        prefix(http),
+        host(http),
+        http.bool("relativeurls"),
+        http.map("headers", HttpReader::header),
+        http.section("h2c").bool("enabled"),
+        http.duration("draintimeout"));
+  }
+
+  private static String prefix(Section http) {
+    String text = http.text("prefix").strip();
+    List<String> segments = Arrays.stream(text.split("/", -1)).filter(s -> !s.isEmpty()).toList();
+    if (text.contains("://") || !segments.stream().allMatch(PATH_SEGMENT.asMatchPredicate())) {
+      throw http.mistake("prefix", "expected a path such as /registry, found " + Messages.quote(text));
+    }
+    return http.show("prefix", segments.isEmpty() ? "" : "/" + String.join("/", segments));
+  }
+
+  /** The text stays out of messages, as a URL can hold a password. */
+  private static Optional<URI> host(Section http) {
+    String text = http.text("host").strip();
+    if (!text.contains("://")) {
+      if (!text.isEmpty()) {
+        http.warn("host", "ignored, as in distribution: it needs a scheme, such as https://");
+      }
+      http.show("host", "");
+      return Optional.empty();
+    }
+    String expected = "expected a URL such as https://registry.example.com, with no user or query";
+    try {
+      URI url = new URI(text);
+      String authority = url.getRawAuthority();
+      if (authority == null
+          || authority.contains("@")
+          || url.getScheme() == null
+          || url.getRawQuery() != null
+          || url.getRawFragment() != null
+          || !HEADER_VALUE.matcher(text).matches()) {
+        throw http.mistake("host", expected);
+      }
+      return Optional.of(url);
+    } catch (URISyntaxException e) {
+      throw http.mistake("host", expected);
+    }
+  }
+
+  private static List<String> header(Value value, String key) {
+    String name = key.substring("http.headers.".length());
+    if (!HEADER_NAME.matcher(name).matches()) {
+      throw value.origin().mistake(key, "not a valid header name");
+    }
+    if (FRAMING_HEADERS.contains(name.toLowerCase(Locale.ROOT))) {
+      throw value.origin().mistake(key, "this header would corrupt replies");
+    }
+    List<String> values = Typed.texts(value, key).stream().map(String::strip).toList();
+    if (!values.stream().allMatch(HEADER_VALUE.asMatchPredicate())) {
+      throw value.origin().mistake(key, "a header value must be one line of ASCII");
+    }
+    return values;
+  }
+}

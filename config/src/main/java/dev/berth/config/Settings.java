@@ -1,0 +1,168 @@
+package dev.berth.config;
+
+import static dev.berth.config.Setting.Type.BOOLEAN;
+import static dev.berth.config.Setting.Type.CHOICE;
+import static dev.berth.config.Setting.Type.DURATION;
+import static dev.berth.config.Setting.Type.INTEGER;
+import static dev.berth.config.Setting.Type.OPAQUE;
+import static dev.berth.config.Setting.Type.SECRET;
+import static dev.berth.config.Setting.Type.SECTION;
+import static dev.berth.config.Setting.Type.SECTIONS;
+import static dev.berth.config.Setting.Type.TEXT;
+import static dev.berth.config.Setting.Type.TEXTS;
+import static dev.berth.config.Setting.Type.TEXTS_MAP;
+import static dev.berth.config.Setting.Type.TEXT_MAP;
+
+import dev.berth.config.Setting.Support;
+import dev.berth.config.Setting.Type;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Every key that Berth knows. To honour a new section, replace its row with one row a key, and add
+ * a reader to {@link ConfigLoader}: variables, type checks and typo hints follow from the rows.
+ */
+public final class Settings {
+  private static final List<Setting> ROWS =
+      List.of(
+          honoured("version", TEXT),
+          honoured("loglevel", TEXT),
+          honoured("log.level", TEXT, "info"),
+          honoured("log.formatter", TEXT, "text"),
+          honoured("log.fields", TEXT_MAP),
+          honoured("log.accesslog.disabled", BOOLEAN, "false"),
+          warns("log.reportcaller", BOOLEAN),
+          warns("log.hooks", OPAQUE),
+          honoured("storage", CHOICE),
+          honoured("storage.filesystem.rootdirectory", TEXT, "/var/lib/registry"),
+          honoured("storage.filesystem.maxthreads", INTEGER, "100"),
+          honoured("storage.inmemory", SECTION),
+          stops("storage.s3"),
+          stops("storage.s3aws"),
+          stops("storage.azure"),
+          stops("storage.gcs"),
+          stops("storage.oss"),
+          stops("storage.swift"),
+          honoured("storage.delete.enabled", BOOLEAN, "false"),
+          honoured("storage.maintenance.readonly.enabled", BOOLEAN, "false"),
+          warns("storage.maintenance.uploadpurging", OPAQUE),
+          unneeded("storage.redirect.disable", BOOLEAN),
+          unneeded("storage.cache", OPAQUE),
+          unneeded("storage.tag.concurrencylimit", INTEGER),
+          honoured("auth", CHOICE),
+          honoured("auth.none", SECTION),
+          stops("auth.htpasswd"),
+          stops("auth.token"),
+          stops("auth.silly"),
+          stops("auth.builtin"),
+          stops("middleware.registry"),
+          stops("middleware.repository"),
+          stops("middleware.storage"),
+          honoured("http.addr", TEXT, "127.0.0.1:5000"),
+          honoured("http.net", TEXT, "tcp"),
+          honoured("http.prefix", TEXT),
+          honoured("http.host", TEXT),
+          honoured("http.relativeurls", BOOLEAN, "false"),
+          honoured("http.draintimeout", DURATION, "10s"),
+          honoured("http.headers", TEXTS_MAP),
+          honoured("http.h2c.enabled", BOOLEAN, "false"),
+          unneeded("http.http2.disabled", BOOLEAN),
+          unneeded("http.secret", SECRET),
+          warns("http.debug", OPAQUE),
+          warns("http.trustedproxies", TEXTS),
+          stops("http.tls"),
+          honoured("catalog.maxentries", INTEGER, "1000"),
+          honoured("tags.maxtags", INTEGER, "1000"),
+          honoured("validation.disabled", BOOLEAN, "false"),
+          honoured("validation.enabled", BOOLEAN, "false"),
+          honoured("validation.manifests.urls.allow", TEXTS),
+          honoured("validation.manifests.urls.deny", TEXTS),
+          honoured("validation.manifests.indexes.platforms", TEXT, "all"),
+          honoured("validation.manifests.indexes.platformlist", SECTIONS),
+          honoured("validation.manifests.indexes.platformlist.architecture", TEXT),
+          honoured("validation.manifests.indexes.platformlist.os", TEXT),
+          honoured("policy.repository.classes", TEXTS),
+          warns("notifications", OPAQUE),
+          warns("health", OPAQUE),
+          warns("redis", OPAQUE),
+          warns("compatibility", OPAQUE),
+          warns("reporting", OPAQUE),
+          warns("gc.interval", DURATION),
+          warns("gc.grace", DURATION),
+          warns("gc.untagged", BOOLEAN),
+          warns("ui.enabled", BOOLEAN),
+          stops("proxy"),
+          stops("repositories"),
+          stops("upstreams"));
+
+  /** Sections where a typo could open access or delete a tag, so an unknown key stops start-up. */
+  static final List<String> STRICT = List.of("auth", "http.tls", "gc", "repositories", "upstreams");
+
+  static final Setting ROOT = honoured("", SECTION);
+
+  private static final Map<String, Map<String, Setting>> CHILDREN = index();
+
+  private Settings() {}
+
+  /** The rows, in the order of the reference. */
+  public static List<Setting> all() {
+    return ROWS;
+  }
+
+  /** The settings directly below one, by name. */
+  static Map<String, Setting> children(Setting parent) {
+    return CHILDREN.getOrDefault(parent.key(), Map.of());
+  }
+
+  static boolean isStrict(String key) {
+    return STRICT.stream().anyMatch(strict -> (key + ".").startsWith(strict + "."));
+  }
+
+  static boolean holdsStrict(String key) {
+    return STRICT.stream().anyMatch(strict -> strict.startsWith(key + "."));
+  }
+
+  static String join(String parent, String name) {
+    return parent.isEmpty() ? name : parent + "." + name;
+  }
+
+  private static Map<String, Map<String, Setting>> index() {
+    Map<String, Map<String, Setting>> children = new HashMap<>();
+    for (Setting row : ROWS) {
+      String parent = "";
+      for (String name : row.key().split("\\.", -1)) {
+        String key = join(parent, name);
+        Map<String, Setting> siblings = children.computeIfAbsent(parent, k -> new LinkedHashMap<>());
+        if (key.equals(row.key())) {
+          siblings.put(name, row);
+        } else {
+          siblings.putIfAbsent(name, honoured(key, SECTION));
+        }
+        parent = key;
+      }
+    }
+    return children;
+  }
+
+  private static Setting honoured(String key, Type type) {
+    return honoured(key, type, "");
+  }
+
+  private static Setting honoured(String key, Type type, String fallback) {
+    return new Setting(key, type, Support.HONOURED, fallback);
+  }
+
+  private static Setting unneeded(String key, Type type) {
+    return new Setting(key, type, Support.UNNEEDED, "");
+  }
+
+  private static Setting warns(String key, Type type) {
+    return new Setting(key, type, Support.WARNS, "");
+  }
+
+  private static Setting stops(String key) {
+    return new Setting(key, OPAQUE, Support.STOPS, "");
+  }
+}

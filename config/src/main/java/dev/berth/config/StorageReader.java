@@ -1,0 +1,50 @@
+package dev.berth.config;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+
+/** Reads {@code storage}. */
+final class StorageReader {
+  private static final List<String> DRIVERS = List.of("filesystem", "inmemory");
+  private static final int MIN_THREADS = 25;
+
+  private StorageReader() {}
+
+  static StorageConfig read(Section root) {
+    Section storage = root.section("storage");
+    DriverConfig driver;
+    if (driverName(root).equals("inmemory")) {
+      storage.show("inmemory", Map.of());
+      driver = new DriverConfig.InMemory();
+    } else {
+      driver = filesystem(storage.section("filesystem"));
+    }
+    return new StorageConfig(
+        driver,
+        storage.section("delete").bool("enabled"),
+        storage.section("maintenance").section("readonly").bool("enabled"));
+  }
+
+  private static String driverName(Section root) {
+    Section storage = root.section("storage");
+    List<String> named = DRIVERS.stream().filter(storage::names).toList();
+    if (named.isEmpty()) {
+      throw storage.typoOf(DRIVERS).or(() -> root.typoOf(List.of("storage")))
+          .orElseGet(() -> root.mistake("storage", "needs a driver: " + String.join(" or ", DRIVERS)));
+    }
+    if (named.size() > 1) {
+      throw storage.mistake(
+          named.get(1),
+          "a second driver beside %s; keep one, or replace the section with REGISTRY_STORAGE=%s"
+              .formatted(named.get(0), named.get(1)));
+    }
+    return named.get(0);
+  }
+
+  private static DriverConfig filesystem(Section filesystem) {
+    Path root = filesystem.path("rootdirectory");
+    int threads = Math.max(MIN_THREADS, filesystem.integer("maxthreads"));
+    return new DriverConfig.Filesystem(root, filesystem.show("maxthreads", threads));
+  }
+}

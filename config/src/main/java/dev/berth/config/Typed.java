@@ -1,0 +1,96 @@
+package dev.berth.config;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+
+/** Gives a {@link Value} its type, or says what was expected of {@code key}. */
+final class Typed {
+  private static final Set<String> TRUE = Set.of("true", "yes", "y", "on");
+  private static final Set<String> FALSE = Set.of("false", "no", "n", "off");
+
+  private Typed() {}
+
+  static String text(Value value, String key) {
+    return scalar(value, key, "text");
+  }
+
+  static boolean bool(Value value, String key) {
+    String word = scalar(value, key, "true or false").strip().toLowerCase(Locale.ROOT);
+    if (!TRUE.contains(word) && !FALSE.contains(word)) {
+      throw expected("true or false", value, key);
+    }
+    return TRUE.contains(word);
+  }
+
+  static boolean isFalse(Value.Scalar value) {
+    return FALSE.contains(value.text().toLowerCase(Locale.ROOT));
+  }
+
+  static int integer(Value value, String key) {
+    String kind = "a whole number up to " + Integer.MAX_VALUE;
+    try {
+      return Integer.decode(scalar(value, key, kind).strip().replace("_", ""));
+    } catch (NumberFormatException e) {
+      throw expected(kind, value, key);
+    }
+  }
+
+  static Duration duration(Value value, String key) {
+    String kind = "a duration such as 30s, 1h30m or 7d";
+    return Durations.parse(scalar(value, key, kind).strip())
+        .orElseThrow(() -> expected(kind, value, key));
+  }
+
+  static List<String> texts(Value value, String key) {
+    return items(value).stream().map(item -> scalar(item, key, "a list of text")).toList();
+  }
+
+  /** The items of a list. One value stands for a list of it, and a blank for an empty list. */
+  static List<Value> items(Value value) {
+    if (value instanceof Value.Sequence sequence) {
+      return sequence.items();
+    }
+    return value instanceof Value.Scalar && value.isBlank() ? List.of() : List.of(value);
+  }
+
+  static Value.Mapping mapping(Value value, String key) {
+    if (value instanceof Value.Mapping mapping) {
+      return mapping;
+    }
+    if (value.isBlank()) {
+      return Value.Mapping.empty(value.origin());
+    }
+    // The text is not quoted: "password:hunter2", with its space missing, would end up here.
+    String found = value instanceof Value.Scalar ? "text" : "a list";
+    throw value.origin().mistake(key, "expected \"key: value\" lines, found " + found);
+  }
+
+  /** The entries of a section, with {@code storage: inmemory} read as {@code inmemory: {}}. */
+  static Value.Mapping section(Value value, Setting setting) {
+    if (setting.type() == Setting.Type.CHOICE
+        && value instanceof Value.Scalar name
+        && name.text().matches("[\\w-]+")) {
+      Value.Mapping choice = Value.Mapping.empty(value.origin());
+      choice.entries().put(name.text(), Value.Mapping.empty(value.origin()));
+      return choice;
+    }
+    return mapping(value, setting.key());
+  }
+
+  private static String scalar(Value value, String key, String kind) {
+    if (value instanceof Value.Scalar scalar) {
+      return scalar.text();
+    }
+    throw expected(kind, value, key);
+  }
+
+  private static ConfigException expected(String kind, Value value, String key) {
+    String found = value instanceof Value.Sequence ? "a list" : "a mapping";
+    if (value instanceof Value.Scalar scalar) {
+      found = Messages.quote(scalar.text());
+    }
+    return value.origin().mistake(key, "expected " + kind + ", found " + found);
+  }
+}

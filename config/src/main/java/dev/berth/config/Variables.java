@@ -1,0 +1,153 @@
+package dev.berth.config;
+
+import dev.berth.config.Setting.Type;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** Applies one {@code REGISTRY_*} variable to the tree, replacing the node that it names. */
+final class Variables {
+  static final String CONFIGURATION_PATH = "REGISTRY_CONFIGURATION_PATH";
+  private static final String PREFIX = "REGISTRY_";
+
+  /** Not settings: images set the version, and podman and skopeo read the auth file. */
+  private static final Set<String> FOREIGN =
+      Set.of(CONFIGURATION_PATH, "REGISTRY_VERSION", "REGISTRY_AUTH_FILE");
+
+  /** What Kubernetes injects for a Service named registry or registry-anything, as NAME=value. */
+  private static final Pattern SERVICE_LINK =
+      Pattern.compile(
+          "[^=]*_(SERVICE_HOST=.*|SERVICE_PORT(_[^=]+)?=\\d+|PORT=(tcp|udp|sctp)://.*"
+              + "|PORT_\\d+_(TCP|UDP|SCTP)(_PROTO|_PORT|_ADDR)?=.*)");
+
+  private static final Pattern INDEX = Pattern.compile("\\d{1,6}");
+
+  private final Origin origin;
+  private final String text;
+  private final List<String> warnings;
+
+  private Variables(String name, String text, List<String> warnings) {
+    this.origin = new Origin(name);
+    this.text = text;
+    this.warnings = warnings;
+  }
+
+  static Value apply(Value file, Map<String, String> env, List<String> warnings) {
+    List<Map.Entry<String, String>> overrides =
+        env.entrySet().stream()
+            .filter(variable -> isSetting(variable.getKey(), variable.getValue()))
+            .sorted(Map.Entry.comparingByKey(Comparator.comparing(Variables::sortKey)))
+            .toList();
+    Value root = file;
+    for (var variable : overrides) {
+      List<String> path = segments(variable.getKey());
+      root = new Variables(variable.getKey(), variable.getValue(), warnings).set(root, Settings.ROOT, path);
+    }
+    return root;
+  }
+
+  private static boolean isSetting(String name, String text) {
+    return name.startsWith(PREFIX)
+        && !FOREIGN.contains(name)
+        && !SERVICE_LINK.matcher(name + "=" + text).matches();
+  }
+
+  private static List<String> segments(String name) {
+    return List.of(name.substring(PREFIX.length()).toLowerCase(Locale.ROOT).split("_", -1));
+  }
+
+  /** Parents come before their children, and list item 2 before item 10. */
+  private static String sortKey(String name) {
+    var key = new StringBuilder();
+    for (String segment : segments(name)) {
+      key.append(INDEX.matcher(segment).matches() ? "0".repeat(6 - segment.length()) : "");
+      key.append(segment).append(' ');
+    }
+    return key.toString();
+  }
+
+  private Value set(Value current, Setting setting, List<String> path) {
+    if (path.isEmpty()) {
+      return parse(setting.type(), setting.key());
+    }
+    return switch (setting.type()) {
+      case SECTION, CHOICE -> setInSection(current, setting, path);
+      case SECTIONS, TEXTS -> setInList(current, setting, path);
+      case TEXT_MAP, TEXTS_MAP -> setInMap(current, setting, path);
+      // Nothing reads an opaque setting; all that matters is whether something is set in it.
+      case OPAQUE -> current.isBlank() ? new Value.Scalar(text.strip(), origin) : current;
+      case TEXT, SECRET, BOOLEAN, INTEGER, DURATION -> unknown(current, setting, path);
+    };
+  }
+
+  private Value setInSection(Value current, Setting section, List<String> path) {
+    String name = path.get(0);
+    Setting child = Settings.children(section).get(name);
+    if (child == null) {
+      return unknown(current, section, path);
+    }
+    Value.Mapping mapping = Typed.section(current, section);
+    Value before = mapping.entries().getOrDefault(name, blank());
+    mapping.entries().put(name, set(before, child, rest(path)));
+    return mapping;
+  }
+
+  private Value setInList(Value current, Setting list, List<String> path) {
+    List<Value> items = new ArrayList<>(Typed.items(current));
+    int index = INDEX.matcher(path.get(0)).matches() ? Integer.parseInt(path.get(0)) : -1;
+    if (index < 0 || index > items.size()) {
+      throw origin.mistake(list.key(), "expected a list index from 0 to " + items.size());
+    }
+    if (index == items.size()) {
+      items.add(blank());
+    }
+    Type type = list.type() == Type.SECTIONS ? Type.SECTION : Type.TEXT;
+    var item = new Setting(list.key(), type, list.support(), "");
+    items.set(index, set(items.get(index), item, rest(path)));
+    return new Value.Sequence(items, origin);
+  }
+
+  private Value setInMap(Value current, Setting map, List<String> path) {
+    Value.Mapping mapping = Typed.mapping(current, map.key());
+    String name = String.join("_", path);
+    mapping.entries().keySet().removeIf(name::equalsIgnoreCase);
+    if (!text.isBlank()) {
+      Type type = map.type() == Type.TEXT_MAP ? Type.TEXT : Type.TEXTS;
+      mapping.entries().put(name, parse(type, Settings.join(map.key(), name)));
+    }
+    return mapping;
+  }
+
+  private Value unknown(Value current, Setting parent, List<String> path) {
+    new UnknownKey(parent, path.get(0), rest(path), origin)
+        .report(warnings, key -> PREFIX + key.replace('.', '_').toUpperCase(Locale.ROOT));
+    return current;
+  }
+
+  /** Text is kept as typed unless it is quoted, so {@code [::1]:5000} and passwords survive. */
+  private Value parse(Type type, String key) {
+    String value = text.strip();
+    boolean quoted = value.matches("(?s)\".*\"|'.*'");
+    boolean literal =
+        switch (type) {
+          case TEXT, SECRET -> !quoted;
+          case TEXTS -> !quoted && !value.startsWith("[") && !value.startsWith("- ");
+          default -> false;
+        };
+    return literal
+        ? new Value.Scalar(value, origin)
+        : new YamlTree(line -> origin, warnings).parse(TextFiles.normalize(text), key);
+  }
+
+  private Value blank() {
+    return new Value.Scalar("", origin);
+  }
+
+  private static List<String> rest(List<String> path) {
+    return path.subList(1, path.size());
+  }
+}
