@@ -66,7 +66,9 @@ class Server:
                     self.client.expect("GET", "/v2/", 200)
                     return
             time.sleep(0.02)
-        raise BenchError(f"{self.name} did not start:\n{last_errors(self.home)}")
+        status = self.process.returncode
+        cause = f"did not listen in {START_SECONDS} s" if status is None else f"exited ({status})"
+        raise BenchError(f"{self.name} {cause} at start-up\n{last_errors(self.home)}".strip())
 
 
 class Registry(Server):
