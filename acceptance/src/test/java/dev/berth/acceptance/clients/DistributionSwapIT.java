@@ -84,6 +84,31 @@ class DistributionSwapIT {
     store.assertSound();
   }
 
+  /** Holds the warning in docs/migrating.md to the truth, and Berth's index to the store. */
+  @Test
+  void deleteUntaggedTakesReferrersAndPlatformImages(@TempDir Path folder) throws Exception {
+    Path config = new Store(folder.resolve("store")).writeConfig(folder, "");
+    Image signed = images.image();
+    Image signature = images.referrer(signed);
+    Image index = images.multiPlatform();
+
+    try (var berth = BerthProcess.serve(config)) {
+      RegistryClient registry = berth.client();
+      registry.push("app", "signed", signed);
+      registry.push("app", signature.digest(), signature);
+      registry.push("app", "multi", index);
+      assertThat(registry.referrers("app", signed.digest())).containsExactly(signature.digest());
+
+      Distribution.garbageCollect(config, "--delete-untagged");
+
+      assertThat(registry.pull("app", "signed")).isEqualTo(signed);
+      assertThat(registry.referrers("app", signed.digest())).isEmpty();
+      assertThat(registry.hasManifest("app", signature.digest())).isFalse();
+      assertThat(registry.hasManifest("app", index.children().get(0).digest())).isFalse();
+      assertThat(registry.hasBlob("app", signature.blobs().get(1))).isFalse();
+    }
+  }
+
   private void push(RegistryClient registry, String repository, String reference, Image image)
       throws Exception {
     registry.push(repository, reference, image);
@@ -113,7 +138,8 @@ class DistributionSwapIT {
       registry.tags(repository).forEach(tag -> listed.add(new Name(repository, tag)));
     }
     assertThat(listed)
-        .containsExactlyInAnyOrderElementsOf(expected.keySet().stream().filter(Name::isTag).toList());
+        .containsExactlyInAnyOrderElementsOf(
+            expected.keySet().stream().filter(Name::isTag).toList());
     for (var entry : expected.entrySet()) {
       Name name = entry.getKey();
       assertThat(registry.pull(name.repository(), name.reference()))
