@@ -32,7 +32,9 @@ final class AddressReader {
       throw http.mistake(
           "addr",
           "expected HOST:PORT, such as :5000, 127.0.0.1:5000 or \"[::1]:5000\", with a port up to "
-              + MAX_PORT + "; found " + Messages.quote(text));
+              + MAX_PORT
+              + "; found "
+              + Messages.quote(text));
     }
     String host = address.group(1) != null ? address.group(1) : address.group(2);
     boolean everyIpv4 = host.isEmpty() && network == Network.TCP4;

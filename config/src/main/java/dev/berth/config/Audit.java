@@ -1,7 +1,6 @@
 package dev.berth.config;
 
 import dev.berth.config.Setting.Support;
-import dev.berth.config.Setting.Type;
 import java.util.List;
 import java.util.function.UnaryOperator;
 
@@ -23,7 +22,7 @@ final class Audit {
         new UnknownKey(section, entry.getKey(), below, child.origin())
             .report(warnings, UnaryOperator.identity());
       } else {
-        checkSupport(child, setting, section.type() == Type.CHOICE);
+        checkSupport(child, setting, section.type() == Setting.Type.CHOICE);
         checkType(child, setting);
       }
     }
@@ -44,7 +43,10 @@ final class Audit {
     if (value instanceof Value.Mapping mapping) {
       return mapping.entries().values().stream().allMatch(Audit::asksForNothing);
     }
-    return value.isBlank() || (value instanceof Value.Scalar scalar && Typed.isFalse(scalar));
+    if (value instanceof Value.Scalar scalar) {
+      return scalar.isBlank() || Typed.isFalse(scalar);
+    }
+    return Typed.items(value).stream().allMatch(Audit::asksForNothing);
   }
 
   private void checkType(Value value, Setting setting) {

@@ -80,7 +80,8 @@ public final class ConfigLoader {
     try {
       return name.isEmpty() ? Optional.empty() : Optional.of(Path.of(name));
     } catch (InvalidPathException e) {
-      throw new Origin(Variables.CONFIGURATION_PATH).mistake("", "not a usable path: " + e.getReason());
+      throw new Origin(Variables.CONFIGURATION_PATH)
+          .mistake("", "not a usable path: " + e.getReason());
     }
   }
 }

@@ -37,7 +37,8 @@ final class HttpReader {
     String text = http.text("prefix").strip();
     List<String> segments = Arrays.stream(text.split("/", -1)).filter(s -> !s.isEmpty()).toList();
     if (text.contains("://") || !segments.stream().allMatch(PATH_SEGMENT.asMatchPredicate())) {
-      throw http.mistake("prefix", "expected a path such as /registry, found " + Messages.quote(text));
+      throw http.mistake(
+          "prefix", "expected a path such as /registry, found " + Messages.quote(text));
     }
     return http.show("prefix", segments.isEmpty() ? "" : "/" + String.join("/", segments));
   }

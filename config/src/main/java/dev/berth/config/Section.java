@@ -28,7 +28,11 @@ final class Section {
   private final List<String> warnings;
   private final Map<String, Section> sections = new LinkedHashMap<>();
 
-  Section(Setting setting, Value value, Supplier<Map<String, Object>> effective, List<String> warnings) {
+  Section(
+      Setting setting,
+      Value value,
+      Supplier<Map<String, Object>> effective,
+      List<String> warnings) {
     this.setting = setting;
     this.written = Typed.section(value, setting);
     this.effective = effective;
@@ -103,7 +107,8 @@ final class Section {
         Arrays.stream(type.getEnumConstants()).map(e -> e.name().toLowerCase(Locale.ROOT)).toList();
     String word = text(name).strip().toLowerCase(Locale.ROOT);
     if (!words.contains(word)) {
-      throw mistake(name, "expected one of " + String.join(", ", words) + "; found " + Messages.quote(word));
+      throw mistake(
+          name, "expected one of " + String.join(", ", words) + "; found " + Messages.quote(word));
     }
     return type.getEnumConstants()[words.indexOf(show(name, word))];
   }

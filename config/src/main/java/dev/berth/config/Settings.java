@@ -14,7 +14,6 @@ import static dev.berth.config.Setting.Type.TEXTS_MAP;
 import static dev.berth.config.Setting.Type.TEXT_MAP;
 
 import dev.berth.config.Setting.Support;
-import dev.berth.config.Setting.Type;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -134,7 +133,8 @@ public final class Settings {
       String parent = "";
       for (String name : row.key().split("\\.", -1)) {
         String key = join(parent, name);
-        Map<String, Setting> siblings = children.computeIfAbsent(parent, k -> new LinkedHashMap<>());
+        Map<String, Setting> siblings =
+            children.computeIfAbsent(parent, k -> new LinkedHashMap<>());
         if (key.equals(row.key())) {
           siblings.put(name, row);
         } else {
@@ -146,19 +146,19 @@ public final class Settings {
     return children;
   }
 
-  private static Setting honoured(String key, Type type) {
+  private static Setting honoured(String key, Setting.Type type) {
     return honoured(key, type, "");
   }
 
-  private static Setting honoured(String key, Type type, String fallback) {
+  private static Setting honoured(String key, Setting.Type type, String fallback) {
     return new Setting(key, type, Support.HONOURED, fallback);
   }
 
-  private static Setting unneeded(String key, Type type) {
+  private static Setting unneeded(String key, Setting.Type type) {
     return new Setting(key, type, Support.UNNEEDED, "");
   }
 
-  private static Setting warns(String key, Type type) {
+  private static Setting warns(String key, Setting.Type type) {
     return new Setting(key, type, Support.WARNS, "");
   }
 

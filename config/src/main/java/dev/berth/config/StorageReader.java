@@ -30,8 +30,11 @@ final class StorageReader {
     Section storage = root.section("storage");
     List<String> named = DRIVERS.stream().filter(storage::names).toList();
     if (named.isEmpty()) {
-      throw storage.typoOf(DRIVERS).or(() -> root.typoOf(List.of("storage")))
-          .orElseGet(() -> root.mistake("storage", "needs a driver: " + String.join(" or ", DRIVERS)));
+      throw storage
+          .typoOf(DRIVERS)
+          .or(() -> root.typoOf(List.of("storage")))
+          .orElseGet(
+              () -> root.mistake("storage", "needs a driver: " + String.join(" or ", DRIVERS)));
     }
     if (named.size() > 1) {
       throw storage.mistake(

@@ -33,7 +33,10 @@ record UnknownKey(Setting parent, String name, List<String> below, Origin origin
     Optional<String> strict = Settings.isStrict(parent.key()) ? Optional.empty() : strictKeyMeant();
     String key = Settings.join(parent.key(), name);
     String hint =
-        strict.or(this::keyMeant).map(meant -> "; did you mean " + spell.apply(meant) + "?").orElse("");
+        strict
+            .or(this::keyMeant)
+            .map(meant -> "; did you mean " + spell.apply(meant) + "?")
+            .orElse("");
     if (strict.isPresent() || Settings.isStrict(parent.key())) {
       throw origin.mistake(key, "unknown key" + hint);
     }

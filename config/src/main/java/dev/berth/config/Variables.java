@@ -1,6 +1,5 @@
 package dev.berth.config;
 
-import dev.berth.config.Setting.Type;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -45,7 +44,9 @@ final class Variables {
     Value root = file;
     for (var variable : overrides) {
       List<String> path = segments(variable.getKey());
-      root = new Variables(variable.getKey(), variable.getValue(), warnings).set(root, Settings.ROOT, path);
+      root =
+          new Variables(variable.getKey(), variable.getValue(), warnings)
+              .set(root, Settings.ROOT, path);
     }
     return root;
   }
@@ -78,8 +79,7 @@ final class Variables {
       case SECTION, CHOICE -> setInSection(current, setting, path);
       case SECTIONS, TEXTS -> setInList(current, setting, path);
       case TEXT_MAP, TEXTS_MAP -> setInMap(current, setting, path);
-      // Nothing reads an opaque setting; all that matters is whether something is set in it.
-      case OPAQUE -> current.isBlank() ? new Value.Scalar(text.strip(), origin) : current;
+      case OPAQUE -> addToOpaque(current);
       case TEXT, SECRET, BOOLEAN, INTEGER, DURATION -> unknown(current, setting, path);
     };
   }
@@ -105,7 +105,8 @@ final class Variables {
     if (index == items.size()) {
       items.add(blank());
     }
-    Type type = list.type() == Type.SECTIONS ? Type.SECTION : Type.TEXT;
+    Setting.Type type =
+        list.type() == Setting.Type.SECTIONS ? Setting.Type.SECTION : Setting.Type.TEXT;
     var item = new Setting(list.key(), type, list.support(), "");
     items.set(index, set(items.get(index), item, rest(path)));
     return new Value.Sequence(items, origin);
@@ -116,10 +117,18 @@ final class Variables {
     String name = String.join("_", path);
     mapping.entries().keySet().removeIf(name::equalsIgnoreCase);
     if (!text.isBlank()) {
-      Type type = map.type() == Type.TEXT_MAP ? Type.TEXT : Type.TEXTS;
+      Setting.Type type =
+          map.type() == Setting.Type.TEXT_MAP ? Setting.Type.TEXT : Setting.Type.TEXTS;
       mapping.entries().put(name, parse(type, Settings.join(map.key(), name)));
     }
     return mapping;
+  }
+
+  /** Nothing reads an opaque setting: all that matters is whether something is set in it. */
+  private Value addToOpaque(Value current) {
+    List<Value> items = new ArrayList<>(Typed.items(current));
+    items.add(new Value.Scalar(text.strip(), origin));
+    return new Value.Sequence(items, current.isBlank() ? origin : current.origin());
   }
 
   private Value unknown(Value current, Setting parent, List<String> path) {
@@ -129,7 +138,7 @@ final class Variables {
   }
 
   /** Text is kept as typed unless it is quoted, so {@code [::1]:5000} and passwords survive. */
-  private Value parse(Type type, String key) {
+  private Value parse(Setting.Type type, String key) {
     String value = text.strip();
     boolean quoted = value.matches("(?s)\".*\"|'.*'");
     boolean literal =

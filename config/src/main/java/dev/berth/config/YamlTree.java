@@ -26,6 +26,7 @@ final class YamlTree {
   static final int MAX_DEPTH = 32;
   private static final int MAX_ALIASES = 200;
   private static final int MAX_VALUES = 100_000;
+  private static final String BAD_ESCAPE = "a bad escape; use single quotes to keep backslashes";
 
   private final IntFunction<Origin> originOfLine;
   private final List<String> warnings;
@@ -51,7 +52,9 @@ final class YamlTree {
       if (c == '\n') {
         line++;
       } else if (!StreamReader.isPrintable(c)) {
-        throw originOfLine.apply(line).mistake(key, "YAML forbids the character U+%04X".formatted(c));
+        throw originOfLine
+            .apply(line)
+            .mistake(key, "YAML forbids the character U+%04X".formatted(c));
       }
     }
   }
@@ -78,9 +81,14 @@ final class YamlTree {
       }
       return document;
     } catch (MarkedYAMLException e) {
-      throw syntaxMistake(e, key);
+      throw syntaxMistake(e, yaml, key);
+    } catch (NumberFormatException e) {
+      // The parser lets this through for an eight-digit escape that overflows.
+      throw originOfLine.apply(reader.getLine() + 1).mistake(key, "not valid YAML: " + BAD_ESCAPE);
     } catch (YAMLException e) {
-      throw originOfLine.apply(reader.getLine() + 1).mistake(key, "over a limit: " + e.getMessage());
+      throw originOfLine
+          .apply(reader.getLine() + 1)
+          .mistake(key, "over a limit: " + e.getMessage());
     }
   }
 
@@ -93,17 +101,26 @@ final class YamlTree {
   }
 
   /** Leaves out the parser's excerpt and the names it quotes: either may be a password. */
-  private ConfigException syntaxMistake(MarkedYAMLException e, String key) {
+  private ConfigException syntaxMistake(MarkedYAMLException e, String yaml, String key) {
     String problem = String.valueOf(e.getProblem());
     if (problem.contains("(TAB)")) {
       problem = "a tab; indent with spaces";
     } else if (problem.contains("alias") || problem.contains("tag")) {
       problem = "an unknown alias or tag; quote a value that starts with * or !";
+    } else if (problem.contains("cannot start any token")) {
+      problem = "a value that starts with %, @ or ` needs quotes";
+    } else if (problem.contains("escape")) {
+      problem = BAD_ESCAPE;
     }
     Mark start = e.getContextMark();
     Mark mark = e.getProblemMark();
     if (start != null && start.getLine() != mark.getLine()) {
       problem += " (" + e.getContext() + " from line " + (start.getLine() + 1) + ")";
+    }
+    int noBreakSpace = yaml.indexOf('\u00A0');
+    if (noBreakSpace >= 0) {
+      long line = yaml.substring(0, noBreakSpace + 1).lines().count();
+      problem += "; line " + line + " has a no-break space, which YAML does not take for a space";
     }
     return origin(mark).mistake(key, "not valid YAML: " + problem);
   }
