@@ -1,0 +1,121 @@
+package dev.berth.storage;
+
+import dev.berth.oci.ApiError;
+import dev.berth.oci.ApiException;
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Content;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Entry;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
+import java.util.List;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Predicate;
+
+/** A repository's blobs. One is there only if both its link and its data are. */
+final class Blobs {
+  private static final int MAX_REPOSITORIES_SEARCHED = 1000;
+  private static final int LOOKUPS_AT_ONCE = 16;
+
+  /** {@code stored} differs from the digest asked for where distribution stored an alias. */
+  record Found(Digest stored, long size) {}
+
+  private final Driver driver;
+  private final Links links;
+  private final Catalog catalog;
+
+  Blobs(Driver driver, Catalog catalog) {
+    this.driver = driver;
+    this.links = new Links(driver);
+    this.catalog = catalog;
+  }
+
+  /** Follows a layer link or a revision link to its data. */
+  Future<Optional<Found>> follow(StorageKey link) {
+    return links
+        .read(link)
+        .compose(
+            target ->
+                Futures.flatMap(
+                    target,
+                    digest ->
+                        driver
+                            .stat(Layout.blobData(digest))
+                            .map(
+                                data ->
+                                    data.map(Entry::size).map(size -> new Found(digest, size)))));
+  }
+
+  Future<Long> size(RepoName repo, Digest digest) {
+    return follow(Layout.layerLink(repo, digest))
+        .map(found -> found.orElseThrow(() -> unknown(digest)).size());
+  }
+
+  Future<Content> open(RepoName repo, Digest digest) {
+    return links
+        .read(Layout.layerLink(repo, digest))
+        .compose(target -> Futures.flatMap(target, stored -> driver.open(Layout.blobData(stored))))
+        .map(content -> content.orElseThrow(() -> unknown(digest)));
+  }
+
+  Future<Boolean> mount(RepoName from, RepoName into, Digest digest) {
+    return follow(Layout.layerLink(from, digest))
+        .compose(
+            found ->
+                found.isEmpty()
+                    ? Future.succeededFuture(false)
+                    : link(into, digest, found.get().stored()).map(true));
+  }
+
+  /** The data must be durable already. */
+  Future<Void> link(RepoName repo, Digest digest, Digest stored) {
+    return links
+        .write(Layout.layerLink(repo, digest), stored)
+        .onSuccess(written -> catalog.noteBlob(repo));
+  }
+
+  Future<Optional<RepoName>> find(Digest digest, Predicate<RepoName> readable) {
+    return driver
+        .stat(Layout.blobData(digest))
+        .compose(
+            data ->
+                Futures.flatMap(
+                    data,
+                    present ->
+                        catalog
+                            .withBlobs()
+                            .compose(
+                                all ->
+                                    firstHolder(
+                                        all.filter(readable)
+                                            .limit(MAX_REPOSITORIES_SEARCHED)
+                                            .toList(),
+                                        digest))));
+  }
+
+  private Future<Optional<RepoName>> firstHolder(List<RepoName> candidates, Digest digest) {
+    Queue<RepoName> holders = new ConcurrentLinkedQueue<>();
+    return Futures.forEach(
+            candidates,
+            LOOKUPS_AT_ONCE,
+            repo ->
+                !holders.isEmpty()
+                    ? Future.succeededFuture()
+                    : links
+                        .read(Layout.layerLink(repo, digest))
+                        .onSuccess(link -> link.ifPresent(found -> holders.add(repo))))
+        .map(searched -> holders.stream().findFirst());
+  }
+
+  Future<Void> delete(RepoName repo, Digest digest) {
+    return size(repo, digest).compose(size -> driver.delete(Layout.layerLink(repo, digest)));
+  }
+
+  private static ApiException unknown(Digest digest) {
+    return ApiError.BLOB_UNKNOWN.because(digest.toString());
+  }
+}

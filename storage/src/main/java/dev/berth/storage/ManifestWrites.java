@@ -1,0 +1,117 @@
+package dev.berth.storage;
+
+import dev.berth.oci.ApiError;
+import dev.berth.oci.Descriptor;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.MediaTypes;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Stores and deletes manifests. The order of the steps is what makes a crash harmless: whatever a
+ * link leads to is durable before the link is written, and outlasts it.
+ */
+final class ManifestWrites {
+  private static final int STEPS_AT_ONCE = 16;
+  private static final byte[] EMPTY = new byte[0];
+
+  private final Driver driver;
+  private final Links links;
+  private final Blobs blobs;
+  private final Tags tags;
+  private final Catalog catalog;
+  private final ManifestPolicy policy;
+
+  ManifestWrites(Driver driver, Blobs blobs, Tags tags, Catalog catalog, ManifestPolicy policy) {
+    this.driver = driver;
+    this.links = new Links(driver);
+    this.blobs = blobs;
+    this.tags = tags;
+    this.catalog = catalog;
+    this.policy = policy;
+  }
+
+  Future<Void> put(RepoName repo, Manifest manifest, List<Tag> names) {
+    Digest digest = manifest.digest();
+    return Futures.attempt(() -> requireReferences(repo, manifest))
+        .compose(references -> storeUnlinked(repo, manifest, references))
+        .compose(stored -> links.write(Layout.revisionLink(repo, digest), digest))
+        .compose(
+            linked -> {
+              catalog.noteManifest(repo);
+              return Futures.forEach(names, STEPS_AT_ONCE, tag -> tags.point(repo, tag, digest));
+            });
+  }
+
+  /** Yields the links that the manifest relies on. */
+  private Future<List<StorageKey>> requireReferences(RepoName repo, Manifest manifest) {
+    policy.check(manifest);
+    Map<Digest, List<StorageKey>> places = new LinkedHashMap<>();
+    for (Descriptor blob : policy.requiredBlobs(manifest)) {
+      places.put(blob.digest(), List.of(Layout.layerLink(repo, blob.digest())));
+    }
+    for (Descriptor child : policy.requiredChildren(manifest)) {
+      StorageKey revision = Layout.revisionLink(repo, child.digest());
+      places.put(
+          child.digest(),
+          MediaTypes.isManifest(child.mediaType())
+              ? List.of(revision)
+              : List.of(Layout.layerLink(repo, child.digest()), revision));
+    }
+    return Futures.map(
+        List.copyOf(places.entrySet()),
+        STEPS_AT_ONCE,
+        place -> firstPresent(place.getKey(), place.getValue()));
+  }
+
+  private Future<StorageKey> firstPresent(Digest digest, List<StorageKey> candidates) {
+    if (candidates.isEmpty()) {
+      return Future.failedFuture(ApiError.MANIFEST_BLOB_UNKNOWN.because(digest.toString()));
+    }
+    return blobs
+        .follow(candidates.get(0))
+        .compose(
+            found ->
+                found.isPresent()
+                    ? Future.succeededFuture(candidates.get(0))
+                    : firstPresent(digest, candidates.subList(1, candidates.size())));
+  }
+
+  /**
+   * The referrer entry comes first too: a client that finds the revision will not push it again.
+   */
+  private Future<Void> storeUnlinked(
+      RepoName repo, Manifest manifest, List<StorageKey> references) {
+    List<Future<Void>> steps = new ArrayList<>();
+    steps.add(driver.write(Layout.blobData(manifest.digest()), manifest.content().array()));
+    steps.add(
+        references.isEmpty()
+            ? driver.write(Layout.layersKeeper(repo), EMPTY)
+            : driver.settle(references));
+    manifest
+        .subject()
+        .ifPresent(
+            subject ->
+                steps.add(driver.write(Layout.referrer(repo, subject, manifest.digest()), EMPTY)));
+    return Futures.all(steps);
+  }
+
+  /** A referrer entry may stay behind. It counts only while its manifest is linked. */
+  Future<Void> delete(RepoName repo, Digest digest) {
+    StorageKey revision = Layout.revisionLink(repo, digest);
+    return links
+        .read(revision)
+        .map(target -> target.orElseThrow(() -> ManifestReads.unknown(repo, digest)))
+        .compose(present -> tags.removeAllOf(repo, digest))
+        .compose(untagged -> driver.delete(revision));
+  }
+}

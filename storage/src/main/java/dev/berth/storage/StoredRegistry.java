@@ -1,0 +1,128 @@
+package dev.berth.storage;
+
+import dev.berth.config.ValidationConfig;
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.oci.UploadId;
+import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.driver.Content;
+import dev.berth.storage.driver.Driver;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.time.Clock;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/** The registry that a store holds. Each resource has a class of its own; this one joins them. */
+public final class StoredRegistry implements Registry {
+  private final Catalog catalog;
+  private final Blobs blobs;
+  private final Uploads uploads;
+  private final Tags tags;
+  private final ManifestReads reads;
+  private final ManifestWrites writes;
+  private final Referrers referrers;
+
+  public StoredRegistry(Vertx vertx, Driver driver, Clock clock, ValidationConfig validation) {
+    catalog = new Catalog(driver);
+    blobs = new Blobs(driver, catalog);
+    uploads = new Uploads(vertx, driver, clock, blobs);
+    tags = new Tags(driver);
+    reads = new ManifestReads(driver);
+    writes = new ManifestWrites(driver, blobs, tags, catalog, new ManifestPolicy(validation));
+    referrers = new Referrers(driver, reads);
+  }
+
+  @Override
+  public Future<Long> statBlob(RepoName repo, Digest digest) {
+    return blobs.size(repo, digest);
+  }
+
+  @Override
+  public Future<Content> openBlob(RepoName repo, Digest digest) {
+    return blobs.open(repo, digest);
+  }
+
+  @Override
+  public Future<Void> putBlob(RepoName repo, Digest digest, ByteSource bytes) {
+    return uploads.put(repo, digest, bytes);
+  }
+
+  @Override
+  public Future<Boolean> mountBlob(RepoName from, RepoName into, Digest digest) {
+    return blobs.mount(from, into, digest);
+  }
+
+  @Override
+  public Future<Optional<RepoName>> findBlob(Digest digest, Predicate<RepoName> readable) {
+    return blobs.find(digest, readable);
+  }
+
+  @Override
+  public Future<Void> deleteBlob(RepoName repo, Digest digest) {
+    return blobs.delete(repo, digest);
+  }
+
+  @Override
+  public Future<UploadId> startUpload(RepoName repo, Algorithm algorithm) {
+    return uploads.start(repo, algorithm);
+  }
+
+  @Override
+  public Future<Long> uploadSize(RepoName repo, UploadId id) {
+    return uploads.size(repo, id);
+  }
+
+  @Override
+  public Future<Long> appendUpload(RepoName repo, UploadId id, Chunk chunk) {
+    return uploads.append(repo, id, chunk);
+  }
+
+  @Override
+  public Future<Void> finishUpload(RepoName repo, UploadId id, Chunk last, Digest digest) {
+    return uploads.finish(repo, id, last, digest);
+  }
+
+  @Override
+  public Future<Void> cancelUpload(RepoName repo, UploadId id) {
+    return uploads.cancel(repo, id);
+  }
+
+  @Override
+  public Future<Manifest> manifest(RepoName repo, Reference reference) {
+    return reads.get(repo, reference);
+  }
+
+  @Override
+  public Future<Void> putManifest(RepoName repo, Manifest manifest, List<Tag> tags) {
+    return writes.put(repo, manifest, tags);
+  }
+
+  @Override
+  public Future<Void> deleteManifest(RepoName repo, Reference reference) {
+    return reference instanceof Tag tag
+        ? tags.delete(repo, tag)
+        : writes.delete(repo, (Digest) reference);
+  }
+
+  @Override
+  public Future<Page<Tag>> tags(RepoName repo, PageRequest page) {
+    return tags.page(repo, page);
+  }
+
+  @Override
+  public Future<Page<Referrer>> referrers(
+      RepoName repo, Digest subject, Optional<String> artifactType, PageRequest page) {
+    return referrers.page(repo, subject, artifactType, page);
+  }
+
+  @Override
+  public Future<Page<RepoName>> repositories(PageRequest page, Predicate<RepoName> readable) {
+    return catalog.page(page, readable);
+  }
+}

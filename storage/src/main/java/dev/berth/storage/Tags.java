@@ -1,0 +1,88 @@
+package dev.berth.storage;
+
+import dev.berth.oci.ApiError;
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Driver;
+import io.vertx.core.Future;
+import java.util.List;
+import java.util.Optional;
+
+/** A repository's tags. A tag's directory counts only while it holds its current link. */
+final class Tags {
+  private static final int READS_AT_ONCE = 16;
+
+  private final Driver driver;
+  private final Links links;
+
+  Tags(Driver driver) {
+    this.driver = driver;
+    this.links = new Links(driver);
+  }
+
+  Future<Page<Tag>> page(RepoName repo, PageRequest page) {
+    return names(repo)
+        .compose(
+            names ->
+                names.isEmpty()
+                    ? requireRepository(repo).map(names)
+                    : Future.succeededFuture(names))
+        .map(names -> page.cut(names.stream().filter(page::admits).sorted().map(Tag::new)));
+  }
+
+  Future<Void> point(RepoName repo, Tag tag, Digest digest) {
+    return links
+        .write(Layout.tagHistoryLink(repo, tag, digest), digest)
+        .compose(recorded -> links.write(Layout.tagLink(repo, tag), digest));
+  }
+
+  Future<Void> delete(RepoName repo, Tag tag) {
+    return driver
+        .stat(Layout.tagLink(repo, tag))
+        .map(link -> link.orElseThrow(() -> ManifestReads.unknown(repo, tag)))
+        .compose(present -> remove(repo, tag));
+  }
+
+  Future<Void> removeAllOf(RepoName repo, Digest digest) {
+    return names(repo)
+        .compose(
+            names ->
+                Futures.forEach(
+                    names,
+                    READS_AT_ONCE,
+                    name -> {
+                      Tag tag = new Tag(name);
+                      return links
+                          .read(Layout.tagLink(repo, tag))
+                          .compose(
+                              target ->
+                                  target.equals(Optional.of(digest))
+                                      ? remove(repo, tag)
+                                      : Future.succeededFuture());
+                    }));
+  }
+
+  private Future<Void> remove(RepoName repo, Tag tag) {
+    return driver
+        .delete(Layout.tagLink(repo, tag))
+        .compose(gone -> driver.deleteTree(Layout.tag(repo, tag)));
+  }
+
+  private Future<List<String>> names(RepoName repo) {
+    return driver
+        .directoriesHolding(Layout.tags(repo), Layout.CURRENT_LINK)
+        .map(names -> names.stream().filter(Tag::isValid).toList());
+  }
+
+  private Future<Void> requireRepository(RepoName repo) {
+    return driver
+        .directories(Layout.repository(repo))
+        .compose(
+            names ->
+                names.contains(Layout.MANIFESTS)
+                    ? Future.succeededFuture()
+                    : Future.failedFuture(ApiError.NAME_UNKNOWN.because(repo.path())));
+  }
+}

@@ -1,0 +1,219 @@
+package dev.berth.storage;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.ApiError;
+import dev.berth.oci.ApiException;
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.UploadId;
+import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Spool;
+import dev.berth.storage.driver.SpoolGoneException;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.nio.ByteBuffer;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.OptionalLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Uploads, from their first byte to a linked blob. All that is needed to resume one is in the
+ * store. The running hashes here only spare reading it back.
+ */
+final class Uploads {
+  static final int MAX_OPEN = 10_000;
+  private static final Duration COUNTS_AS_OPEN_FOR = Duration.ofMinutes(15);
+  private static final int HASHED_IN_PLACE_BYTES = 32 << 10;
+  private static final Logger LOG = LoggerFactory.getLogger(Uploads.class);
+
+  private final Vertx vertx;
+  private final Driver driver;
+  private final Clock clock;
+  private final Blobs blobs;
+  private final UploadWriters writers;
+  private final Cache<StorageKey, RunningHash> open =
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumSize(2L * MAX_OPEN)
+          .expireAfterAccess(COUNTS_AS_OPEN_FOR)
+          .build();
+
+  Uploads(Vertx vertx, Driver driver, Clock clock, Blobs blobs) {
+    this.vertx = vertx;
+    this.driver = driver;
+    this.clock = clock;
+    this.blobs = blobs;
+    this.writers = new UploadWriters(vertx, driver);
+  }
+
+  Future<UploadId> start(RepoName repo, Algorithm algorithm) {
+    open.cleanUp();
+    if (open.estimatedSize() >= MAX_OPEN) {
+      return Future.failedFuture(
+          ApiError.TOOMANYREQUESTS.because(MAX_OPEN + " uploads are open already"));
+    }
+    UploadId id = UploadId.random();
+    StorageKey data = Layout.uploadData(repo, id);
+    byte[] startedAt =
+        clock.instant().truncatedTo(ChronoUnit.SECONDS).toString().getBytes(US_ASCII);
+    open.put(data, new RunningHash(algorithm));
+    return driver
+        .createSpool(data, Layout.uploadStartedAt(repo, id), startedAt)
+        .map(id)
+        .recover(failure -> discardAndFail(repo, id, failure));
+  }
+
+  Future<Long> size(RepoName repo, UploadId id) {
+    return driver
+        .spoolSize(Layout.uploadData(repo, id))
+        .map(size -> size.orElseThrow(Uploads::unknown));
+  }
+
+  Future<Long> append(RepoName repo, UploadId id, Chunk chunk) {
+    StorageKey data = Layout.uploadData(repo, id);
+    return writers
+        .write(
+            data,
+            chunk.bytes(),
+            (spool, bytes) -> {
+              requireStart(chunk, spool);
+              RunningHash hash = open.get(data, key -> new RunningHash(Algorithm.SHA256));
+              return receive(spool, bytes, hash)
+                  .map(received -> spool.size())
+                  .andThen(ended -> open.put(data, hash));
+            })
+        .recover(failure -> fail(repo, id, failure));
+  }
+
+  Future<Void> finish(RepoName repo, UploadId id, Chunk last, Digest digest) {
+    StorageKey data = Layout.uploadData(repo, id);
+    return writers
+        .write(
+            data,
+            last.bytes(),
+            (spool, bytes) -> {
+              requireStart(last, spool);
+              RunningHash hash = resumedHash(data, digest.algorithm(), spool);
+              return receive(spool, bytes, hash)
+                  .compose(
+                      received ->
+                          spool.readFrom(hash.length()).drainTo(batch -> update(hash, batch)))
+                  .compose(hashed -> commit(spool, hash.digest(), digest));
+            })
+        .compose(committed -> blobs.link(repo, digest, digest))
+        .compose(linked -> discard(repo, id), failure -> fail(repo, id, failure));
+  }
+
+  /** Nobody learns this upload's id, so nobody could resume it after a failure. */
+  Future<Void> put(RepoName repo, Digest digest, ByteSource bytes) {
+    return start(repo, digest.algorithm())
+        .compose(
+            id ->
+                finish(repo, id, new Chunk(OptionalLong.empty(), bytes), digest)
+                    .recover(failure -> discardAndFail(repo, id, failure)));
+  }
+
+  Future<Void> cancel(RepoName repo, UploadId id) {
+    return size(repo, id)
+        .compose(
+            size -> {
+              writers.interrupt(Layout.uploadData(repo, id));
+              return remove(repo, id);
+            });
+  }
+
+  private RunningHash resumedHash(StorageKey data, Algorithm algorithm, Spool spool) {
+    RunningHash hash = open.getIfPresent(data);
+    return hash != null && hash.algorithm() == algorithm && hash.length() <= spool.size()
+        ? hash
+        : new RunningHash(algorithm);
+  }
+
+  /** A hash that is behind, as after a restart, is left so. It catches up when the upload ends. */
+  private Future<Void> receive(Spool spool, ByteSource bytes, RunningHash hash) {
+    if (hash.length() != spool.size()) {
+      return bytes.drainTo(spool::append);
+    }
+    return bytes.drainTo(
+        batch -> {
+          List<ByteBuffer> views = batch.stream().map(ByteBuffer::duplicate).toList();
+          return Futures.all(List.of(spool.append(batch), update(hash, views)));
+        });
+  }
+
+  private Future<Void> update(RunningHash hash, List<ByteBuffer> batch) {
+    if (ByteSource.length(batch) <= HASHED_IN_PLACE_BYTES) {
+      hash.update(batch);
+      return Future.succeededFuture();
+    }
+    return vertx
+        .executeBlocking(
+            () -> {
+              hash.update(batch);
+              return true;
+            },
+            false)
+        .mapEmpty();
+  }
+
+  private static Future<Void> commit(Spool spool, Digest actual, Digest claimed) {
+    if (!actual.equals(claimed)) {
+      throw ApiError.DIGEST_INVALID.because(
+          "the content's digest is " + actual + ", not " + claimed);
+    }
+    return spool.commit(Layout.blobData(claimed));
+  }
+
+  private static void requireStart(Chunk chunk, Spool spool) {
+    if (chunk.start().isPresent() && chunk.start().getAsLong() != spool.size()) {
+      throw ApiError.RANGE_INVALID.because(
+          "the chunk starts at %d, but the upload holds %d bytes"
+              .formatted(chunk.start().getAsLong(), spool.size()));
+    }
+  }
+
+  /**
+   * An upload outlives its client's mishaps. It does not outlive a wrong digest or a failed write,
+   * after which its bytes cannot be trusted, and which may have filled the disk.
+   */
+  private <T> Future<T> fail(RepoName repo, UploadId id, Throwable failure) {
+    if (failure instanceof ApiException refusal && refusal.error() != ApiError.DIGEST_INVALID) {
+      return Future.failedFuture(failure);
+    }
+    return discardAndFail(repo, id, failure instanceof SpoolGoneException ? unknown() : failure);
+  }
+
+  private <T> Future<T> discardAndFail(RepoName repo, UploadId id, Throwable failure) {
+    return discard(repo, id).compose(discarded -> Future.failedFuture(failure));
+  }
+
+  private Future<Void> discard(RepoName repo, UploadId id) {
+    return remove(repo, id)
+        .recover(
+            failure -> {
+              LOG.warn("cannot remove {}: {}", Layout.upload(repo, id), failure.toString());
+              return Future.succeededFuture();
+            });
+  }
+
+  private Future<Void> remove(RepoName repo, UploadId id) {
+    return driver
+        .deleteTree(Layout.upload(repo, id))
+        .andThen(removed -> open.invalidate(Layout.uploadData(repo, id)));
+  }
+
+  static ApiException unknown() {
+    return ApiError.BLOB_UPLOAD_UNKNOWN.because("it was finished, cancelled or never started");
+  }
+}

@@ -1,0 +1,20 @@
+package dev.berth.storage.driver;
+
+import dev.berth.storage.async.ByteSource;
+import java.nio.channels.FileChannel;
+import java.util.Optional;
+
+/** An open stored file. */
+public interface Content {
+  long size();
+
+  /** The bytes of a range within the file. */
+  ByteSource read(long offset, long length);
+
+  /** The local file, if there is one that the kernel can send with no copy. */
+  default Optional<FileChannel> file() {
+    return Optional.empty();
+  }
+
+  void close();
+}

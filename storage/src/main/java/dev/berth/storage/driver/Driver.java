@@ -1,0 +1,55 @@
+package dev.berth.storage.driver;
+
+import io.vertx.core.Future;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Moves bytes. Every method may be called on an event loop.
+ *
+ * <p>An empty result means that the store said the key is absent; any doubt is a failed future. A
+ * change that has completed is durable, and every process on the store sees it. Directories exist
+ * only to hold files: a driver may or may not list an empty one.
+ */
+public interface Driver {
+  /** Reads a small file whole. Fails if it is longer than the limit. */
+  Future<Optional<byte[]>> read(StorageKey key, int limit);
+
+  Future<Optional<Entry>> stat(StorageKey key);
+
+  /** Opens a file of any size. The caller closes it. */
+  Future<Optional<Content>> open(StorageKey key);
+
+  /** Creates or replaces a small file. Readers see the old bytes or the new, never a mix. */
+  Future<Void> write(StorageKey key, byte[] content);
+
+  /** Makes files that are visible durable too, in case their writer has not got that far. */
+  Future<Void> settle(List<StorageKey> keys);
+
+  /** Removes a file, if it is there. */
+  Future<Void> delete(StorageKey key);
+
+  /** Tidies a directory away, with all below it. Unlike other changes, it need not be durable. */
+  Future<Void> deleteTree(StorageKey directory);
+
+  /** The names of the directories directly in this one, in any order. */
+  Future<List<String>> directories(StorageKey directory);
+
+  /** The names of the directories directly in this one that hold the given file, in any order. */
+  Future<List<String>> directoriesHolding(StorageKey directory, String file);
+
+  /** Every file below a directory, in any order. */
+  Future<List<Entry>> files(StorageKey directory);
+
+  /** Creates an empty spool, and a small file that goes with it. Neither need be durable. */
+  Future<Void> createSpool(StorageKey spool, StorageKey label, byte[] labelContent);
+
+  /** How many bytes a spool holds. */
+  Future<Optional<Long>> spoolSize(StorageKey spool);
+
+  /** Opens a spool for one writer. Fails with {@link SpoolBusyException} if another has it. */
+  Future<Optional<Spool>> openSpool(StorageKey spool);
+
+  /** Frees threads and connections. Blocks. */
+  void close();
+}

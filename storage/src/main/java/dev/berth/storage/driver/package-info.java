@@ -1,0 +1,5 @@
+/** What the registry needs from a disk or a bucket. Drivers know keys and bytes, not images. */
+@NullMarked
+package dev.berth.storage.driver;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,95 @@
+package dev.berth.storage.filesystem;
+
+import dev.berth.storage.driver.StoreFullException;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.WorkerExecutor;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+
+/** Decides which thread does a piece of file work, and names a full disk as such. */
+final class DiskThreads {
+  private static final Set<String> LOCAL_TYPES =
+      Set.of("ext2", "ext3", "ext4", "xfs", "btrfs", "zfs", "f2fs", "tmpfs", "overlay", "apfs");
+
+  interface Action {
+    void run() throws IOException;
+  }
+
+  private final WorkerExecutor readers;
+  private final WorkerExecutor writers;
+  private final boolean local;
+
+  /** Readers have threads of their own, so that pulls never queue behind syncs. */
+  DiskThreads(Vertx vertx, Path root, int maxThreads) {
+    readers =
+        vertx.createSharedWorkerExecutor("berth-disk-read", maxThreads / 4 + 1, 1, TimeUnit.HOURS);
+    writers =
+        vertx.createSharedWorkerExecutor("berth-disk-write", maxThreads * 3 / 4, 1, TimeUnit.HOURS);
+    local = isLocal(root);
+  }
+
+  private static boolean isLocal(Path root) {
+    try {
+      return LOCAL_TYPES.contains(Files.getFileStore(root).type());
+    } catch (IOException unknown) {
+      return false;
+    }
+  }
+
+  boolean isLocal() {
+    return local;
+  }
+
+  /** One stat or one tiny read. On a local disk that costs less than a change of threads. */
+  <T> Future<T> lookup(Callable<T> work) {
+    if (!local) {
+      return read(work);
+    }
+    try {
+      return Future.succeededFuture(work.call());
+    } catch (Exception e) {
+      return Future.failedFuture(e);
+    }
+  }
+
+  <T> Future<T> read(Callable<T> work) {
+    return readers.executeBlocking(work, false);
+  }
+
+  <T> Future<T> write(Callable<T> work) {
+    return writers.executeBlocking(
+        () -> {
+          try {
+            return work.call();
+          } catch (IOException e) {
+            throw isFull(e) ? new StoreFullException(e) : e;
+          }
+        },
+        false);
+  }
+
+  Future<Void> change(Action action) {
+    return write(
+            () -> {
+              action.run();
+              return true;
+            })
+        .mapEmpty();
+  }
+
+  /** Java gives no errno, only the C library's words for ENOSPC and EDQUOT. */
+  private static boolean isFull(IOException e) {
+    String message = String.valueOf(e.getMessage());
+    return message.contains("No space left") || message.contains("uota exceeded");
+  }
+
+  void close() {
+    readers.close().await();
+    writers.close().await();
+  }
+}

@@ -1,0 +1,152 @@
+package dev.berth.storage.filesystem;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.UUID;
+
+/**
+ * Changes that survive a power cut. Every method blocks.
+ *
+ * <p>A file is durable once its bytes, and each directory entry from the root down to it, have been
+ * synced. That a directory exists does not show that its entry was synced: its maker may be another
+ * thread, or may have been killed. So every entry on the way is synced, unless this process has
+ * just done so for that very inode.
+ */
+final class DurableFiles {
+  private static final String TEMP_PREFIX = ".berth-";
+
+  /** A delete elsewhere can take a directory away between its creation and its use. */
+  private static final int ATTEMPTS = 8;
+
+  private final Path root;
+  private final Cache<Path, Object> syncedEntries =
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumSize(4096)
+          .expireAfterWrite(Duration.ofSeconds(10))
+          .build();
+
+  DurableFiles(Path root) {
+    this.root = root;
+  }
+
+  static boolean isTemporary(Path file) {
+    return file.getFileName().toString().startsWith(TEMP_PREFIX);
+  }
+
+  void write(Path target, byte[] content) throws IOException {
+    inDirectoryOf(
+        target,
+        () -> {
+          Path temp = target.resolveSibling(TEMP_PREFIX + UUID.randomUUID() + ".tmp");
+          try {
+            try (FileChannel file =
+                FileChannel.open(temp, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+              writeFully(file, ByteBuffer.wrap(content));
+              file.force(false);
+            }
+            rename(temp, target);
+          } catch (IOException e) {
+            Files.deleteIfExists(temp);
+            throw e;
+          }
+        });
+  }
+
+  /** Gives a file whose bytes are already synced its final name. */
+  void move(Path source, Path target) throws IOException {
+    inDirectoryOf(target, () -> rename(source, target));
+  }
+
+  /** Syncs the entries that lead to an existing file. */
+  void settle(Path file) throws IOException {
+    for (Path entry = file; !entry.equals(root); entry = parent(entry)) {
+      Object inode = inode(entry);
+      if (!inode.equals(syncedEntries.getIfPresent(entry))) {
+        sync(parent(entry));
+        syncedEntries.put(entry, inode);
+      }
+    }
+  }
+
+  /** Makes the removal of an entry durable. */
+  void settleRemoval(Path removed) throws IOException {
+    try {
+      sync(parent(removed));
+    } catch (NoSuchFileException parentGoneToo) {
+      if (!parent(removed).equals(root)) {
+        settleRemoval(parent(removed));
+      }
+    }
+  }
+
+  /** Runs an action that needs the target's directory, creating that first. */
+  void inDirectoryOf(Path target, DiskThreads.Action action) throws IOException {
+    for (int attempt = 1; ; attempt++) {
+      try {
+        createDirectories(parent(target));
+        action.run();
+        return;
+      } catch (NoSuchFileException e) {
+        if (attempt == ATTEMPTS) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  static void writeFully(FileChannel file, ByteBuffer bytes) throws IOException {
+    while (bytes.hasRemaining()) {
+      file.write(bytes);
+    }
+  }
+
+  static void sync(Path directory) throws IOException {
+    try (FileChannel channel = FileChannel.open(directory, StandardOpenOption.READ)) {
+      channel.force(true);
+    }
+  }
+
+  private void rename(Path source, Path target) throws IOException {
+    Files.move(source, target, StandardCopyOption.ATOMIC_MOVE);
+    syncedEntries.invalidate(target);
+    settle(target);
+  }
+
+  private void createDirectories(Path directory) throws IOException {
+    if (Files.isDirectory(directory)) {
+      return;
+    }
+    createDirectories(parent(directory));
+    // The filesystem may hand out the inode number of the directory that was here before.
+    syncedEntries.invalidate(directory);
+    try {
+      Files.createDirectory(directory);
+    } catch (FileAlreadyExistsException raced) {
+      if (Files.isRegularFile(directory)) {
+        throw raced;
+      }
+    }
+  }
+
+  private static Object inode(Path path) throws IOException {
+    Object key = Files.readAttributes(path, BasicFileAttributes.class).fileKey();
+    return key == null ? new Object() : key;
+  }
+
+  private static Path parent(Path path) {
+    return Objects.requireNonNull(path.getParent());
+  }
+}

@@ -1,0 +1,140 @@
+package dev.berth.storage.filesystem;
+
+import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.driver.Spool;
+import dev.berth.storage.driver.SpoolBusyException;
+import dev.berth.storage.driver.SpoolGoneException;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An upload's {@code data} file. Its writer holds a lock, or a second writer could add bytes that
+ * were never hashed, even after the file has become a blob.
+ */
+final class FileSpool implements Spool {
+  /** Syncing as the bytes come keeps the last sync, which the client waits for, short. */
+  private static final long SYNC_EVERY_BYTES = 32L << 20;
+
+  /** Closing any descriptor of a file drops the process's lock, so none is opened twice. */
+  private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
+
+  private final DiskThreads threads;
+  private final DurableFiles files;
+  private final Path root;
+  private final StorageKey key;
+  private final FileChannel channel;
+  private volatile long size;
+  private long unsynced;
+  private Future<Void> backgroundSync = Future.succeededFuture();
+
+  private FileSpool(
+      DiskThreads threads, DurableFiles files, Path root, StorageKey key, FileChannel channel)
+      throws IOException {
+    this.threads = threads;
+    this.files = files;
+    this.root = root;
+    this.key = key;
+    this.channel = channel;
+    size = channel.size();
+    channel.position(size);
+  }
+
+  /** Blocks. */
+  static Optional<Spool> open(DiskThreads threads, DurableFiles files, Path root, StorageKey key)
+      throws IOException {
+    Path path = root.resolve(key.path());
+    if (!OPEN.add(path)) {
+      throw new SpoolBusyException(key);
+    }
+    FileChannel channel = null;
+    Spool spool = null;
+    try {
+      channel = FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE);
+      if (channel.tryLock() == null) {
+        throw new SpoolBusyException(key);
+      }
+      // The last holder may have made it a blob between the open and the lock.
+      if (Files.exists(path)) {
+        spool = new FileSpool(threads, files, root, key, channel);
+      }
+      return Optional.ofNullable(spool);
+    } catch (NoSuchFileException absent) {
+      return Optional.empty();
+    } finally {
+      if (spool == null) {
+        release(path, channel);
+      }
+    }
+  }
+
+  @Override
+  public long size() {
+    return size;
+  }
+
+  @Override
+  public Future<Void> append(List<ByteBuffer> batch) {
+    long length = ByteSource.length(batch);
+    unsynced += length;
+    if (unsynced >= SYNC_EVERY_BYTES && backgroundSync.succeeded()) {
+      unsynced = 0;
+      backgroundSync = threads.change(() -> channel.force(false));
+    }
+    return threads.change(
+        () -> {
+          for (ByteBuffer bytes : batch) {
+            DurableFiles.writeFully(channel, bytes);
+          }
+          size = channel.position();
+        });
+  }
+
+  @Override
+  public ByteSource readFrom(long offset) {
+    return new FileContent(threads, channel, size).read(offset, size - offset);
+  }
+
+  /** The kernel reports a failed write-back only once, so the background sync's verdict counts. */
+  @Override
+  public Future<Void> commit(StorageKey target) {
+    return backgroundSync.compose(
+        synced ->
+            threads.change(
+                () -> {
+                  Path path = root.resolve(key.path());
+                  if (!Files.exists(path)) {
+                    throw new SpoolGoneException(key);
+                  }
+                  channel.force(false);
+                  files.move(path, root.resolve(target.path()));
+                }));
+  }
+
+  @Override
+  public Future<Void> close() {
+    return backgroundSync.eventually(
+        () -> threads.change(() -> release(root.resolve(key.path()), channel)));
+  }
+
+  private static void release(Path path, @Nullable FileChannel channel) throws IOException {
+    try {
+      if (channel != null) {
+        channel.close();
+      }
+    } finally {
+      OPEN.remove(path);
+    }
+  }
+}

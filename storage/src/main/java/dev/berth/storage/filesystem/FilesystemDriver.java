@@ -1,0 +1,231 @@
+package dev.berth.storage.filesystem;
+
+import dev.berth.config.DriverConfig;
+import dev.berth.storage.driver.Content;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Entry;
+import dev.berth.storage.driver.Spool;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.io.FileInputStream;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.function.Predicate;
+
+/** A store in a directory, which other processes may use at the same time. */
+public final class FilesystemDriver implements Driver {
+  /** Reads of more than a link's few bytes may wait for the disk, and leave the event loop. */
+  private static final int LOOKUP_BYTES = 4096;
+
+  private final Path root;
+  private final DiskThreads threads;
+  private final DurableFiles files;
+
+  /** Creates the root if need be. Blocks. */
+  public FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config) throws IOException {
+    createRoot(config.root());
+    root = config.root().toRealPath();
+    threads = new DiskThreads(vertx, root, config.maxThreads());
+    files = new DurableFiles(root);
+  }
+
+  private static void createRoot(Path directory) throws IOException {
+    if (!Files.isDirectory(directory)) {
+      Path parent = Objects.requireNonNull(directory.getParent());
+      createRoot(parent);
+      Files.createDirectories(directory);
+      DurableFiles.sync(parent);
+    }
+  }
+
+  @Override
+  public Future<Optional<byte[]>> read(StorageKey key, int limit) {
+    Callable<Optional<byte[]>> read = () -> readWhole(key, limit);
+    return limit <= LOOKUP_BYTES ? threads.lookup(read) : threads.read(read);
+  }
+
+  private Optional<byte[]> readWhole(StorageKey key, int limit) throws IOException {
+    try (InputStream in = open(root + "/" + key.path())) {
+      byte[] bytes = limit <= LOOKUP_BYTES ? readShort(in, limit + 1) : in.readNBytes(limit + 1);
+      if (bytes.length > limit) {
+        throw new IOException(key + " is longer than " + limit + " bytes");
+      }
+      return Optional.of(bytes);
+    } catch (IOException e) {
+      return absentOrThrow(e);
+    }
+  }
+
+  /** Spares the system calls that ask for the file's length first. */
+  private static byte[] readShort(InputStream in, int most) throws IOException {
+    byte[] buffer = new byte[most];
+    return Arrays.copyOf(buffer, in.readNBytes(buffer, 0, most));
+  }
+
+  /**
+   * The old stream is quicker, but only the new one tells a missing file from an unreadable one.
+   */
+  private static InputStream open(String path) throws IOException {
+    try {
+      return new FileInputStream(path);
+    } catch (FileNotFoundException unclear) {
+      return Files.newInputStream(Path.of(path));
+    }
+  }
+
+  @Override
+  public Future<Optional<Entry>> stat(StorageKey key) {
+    return threads.lookup(
+        () ->
+            FileTrees.attributes(path(key))
+                .filter(BasicFileAttributes::isRegularFile)
+                .map(attributes -> entry(key, attributes)));
+  }
+
+  @Override
+  public Future<Optional<Content>> open(StorageKey key) {
+    return threads.lookup(
+        () -> {
+          FileChannel channel;
+          try {
+            channel = FileChannel.open(path(key), StandardOpenOption.READ);
+          } catch (IOException e) {
+            return absentOrThrow(e);
+          }
+          try {
+            return Optional.of(new FileContent(threads, channel, channel.size()));
+          } catch (IOException e) {
+            channel.close();
+            throw e;
+          }
+        });
+  }
+
+  @Override
+  public Future<Void> write(StorageKey key, byte[] content) {
+    return threads.change(() -> files.write(path(key), content));
+  }
+
+  @Override
+  public Future<Void> settle(List<StorageKey> keys) {
+    return threads.change(
+        () -> {
+          for (StorageKey key : keys) {
+            try {
+              files.settle(path(key));
+            } catch (IOException e) {
+              if (!FileTrees.meansAbsent(e)) {
+                throw e;
+              }
+            }
+          }
+        });
+  }
+
+  @Override
+  public Future<Void> delete(StorageKey key) {
+    return threads.change(
+        () -> {
+          if (Files.deleteIfExists(path(key))) {
+            files.settleRemoval(path(key));
+          }
+        });
+  }
+
+  @Override
+  public Future<Void> deleteTree(StorageKey directory) {
+    return threads.change(() -> FileTrees.deleteTree(path(directory)));
+  }
+
+  @Override
+  public Future<List<String>> directories(StorageKey directory) {
+    return childrenWith(directory, "", BasicFileAttributes::isDirectory);
+  }
+
+  @Override
+  public Future<List<String>> directoriesHolding(StorageKey directory, String file) {
+    return childrenWith(directory, file, BasicFileAttributes::isRegularFile);
+  }
+
+  private Future<List<String>> childrenWith(
+      StorageKey directory, String relative, Predicate<BasicFileAttributes> kind) {
+    return threads.read(
+        () -> {
+          List<String> names = new ArrayList<>();
+          for (Path child : FileTrees.children(path(directory))) {
+            if (FileTrees.attributes(child.resolve(relative)).filter(kind).isPresent()) {
+              names.add(child.getFileName().toString());
+            }
+          }
+          return names;
+        });
+  }
+
+  @Override
+  public Future<List<Entry>> files(StorageKey directory) {
+    return threads.read(
+        () -> {
+          List<Entry> entries = new ArrayList<>();
+          FileTrees.walk(
+              path(directory),
+              (file, attributes) ->
+                  entries.add(entry(new StorageKey(root.relativize(file).toString()), attributes)));
+          return entries;
+        });
+  }
+
+  @Override
+  public Future<Void> createSpool(StorageKey spool, StorageKey label, byte[] labelContent) {
+    return threads.change(
+        () ->
+            files.inDirectoryOf(
+                path(spool),
+                () -> {
+                  Files.write(path(label), labelContent);
+                  Files.createFile(path(spool));
+                }));
+  }
+
+  @Override
+  public Future<Optional<Long>> spoolSize(StorageKey spool) {
+    return stat(spool).map(entry -> entry.map(Entry::size));
+  }
+
+  @Override
+  public Future<Optional<Spool>> openSpool(StorageKey spool) {
+    return threads.write(() -> FileSpool.open(threads, files, root, spool));
+  }
+
+  @Override
+  public void close() {
+    threads.close();
+  }
+
+  private Path path(StorageKey key) {
+    return root.resolve(key.path());
+  }
+
+  private static Entry entry(StorageKey key, BasicFileAttributes attributes) {
+    return new Entry(key, attributes.size(), attributes.lastModifiedTime().toInstant());
+  }
+
+  private static <T> Optional<T> absentOrThrow(IOException e) throws IOException {
+    if (FileTrees.meansAbsent(e)) {
+      return Optional.empty();
+    }
+    throw e;
+  }
+}
