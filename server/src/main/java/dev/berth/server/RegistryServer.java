@@ -1,0 +1,79 @@
+package dev.berth.server;
+
+import dev.berth.config.Address;
+import dev.berth.config.Config;
+import dev.berth.server.api.Api;
+import dev.berth.server.http.AccessLog;
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import io.vertx.core.file.FileSystemOptions;
+import java.io.OutputStream;
+import java.util.ArrayDeque;
+import java.util.Deque;
+
+/** A running registry. Its methods block, so none may be called on an event loop. */
+public final class RegistryServer implements AutoCloseable {
+  private static final int MAX_EVENT_LOOPS = 16;
+
+  /** How to undo each step of the start, latest first. */
+  private final Deque<Runnable> stops;
+
+  private final Address address;
+
+  private RegistryServer(Deque<Runnable> stops, Address address) {
+    this.stops = stops;
+    this.address = address;
+  }
+
+  /** Returns once the server listens. Throws {@link StartupException} if it cannot. */
+  public static RegistryServer start(Config config, OutputStream accessLog) {
+    return start(config, accessLog, ConnectionLimits.DEFAULT);
+  }
+
+  public static RegistryServer start(
+      Config config, OutputStream accessLog, ConnectionLimits limits) {
+    Deque<Runnable> stops = new ArrayDeque<>();
+    try {
+      int loops = Math.min(Runtime.getRuntime().availableProcessors(), MAX_EVENT_LOOPS);
+      Vertx vertx = newVertx(loops);
+      stops.push(() -> vertx.close().await());
+      Store store = Store.open(vertx, config);
+      stops.push(store.driver()::close);
+      AccessLog log = config.log().accessLog() ? AccessLog.to(accessLog) : AccessLog.NONE;
+      stops.push(log::close);
+      Listener listener =
+          Listener.open(
+              vertx, loops, config.http(), limits, new Api(config, store.registry(), log));
+      stops.push(listener::drain);
+      return new RegistryServer(stops, listener.address());
+    } catch (RuntimeException e) {
+      stops.forEach(Runnable::run);
+      throw e;
+    }
+  }
+
+  private static Vertx newVertx(int loops) {
+    return Vertx.vertx(
+        new VertxOptions()
+            .setEventLoopPoolSize(loops)
+            .setWorkerPoolSize(Math.max(4, loops))
+            .setPreferNativeTransport(true)
+            .setFileSystemOptions(
+                new FileSystemOptions()
+                    .setClassPathResolvingEnabled(false)
+                    .setFileCachingEnabled(false)));
+  }
+
+  /** Where it listens, with the real port if a free one was asked for. */
+  public Address address() {
+    return address;
+  }
+
+  /** Takes no new request, gives running ones {@code http.draintimeout}, and ends its threads. */
+  @Override
+  public synchronized void close() {
+    while (!stops.isEmpty()) {
+      stops.pop().run();
+    }
+  }
+}

@@ -1,0 +1,42 @@
+package dev.berth.server;
+
+import dev.berth.config.Config;
+import dev.berth.config.DriverConfig;
+import dev.berth.storage.NoDeleteRegistry;
+import dev.berth.storage.ReadOnlyRegistry;
+import dev.berth.storage.Registry;
+import dev.berth.storage.StoredRegistry;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.MemoryDriver;
+import dev.berth.storage.filesystem.FilesystemDriver;
+import io.vertx.core.Vertx;
+import java.io.IOException;
+import java.time.Clock;
+
+/** The driver that the settings ask for, and the registry over it with all its wrappers. */
+record Store(Driver driver, Registry registry) {
+  static Store open(Vertx vertx, Config config) {
+    Clock clock = Clock.systemUTC();
+    Driver driver = driver(vertx, config.storage().driver(), clock);
+    Registry registry = new StoredRegistry(vertx, driver, clock, config.validation());
+    if (!config.storage().deleteEnabled()) {
+      registry = new NoDeleteRegistry(registry);
+    }
+    if (config.storage().readOnly()) {
+      registry = new ReadOnlyRegistry(registry);
+    }
+    return new Store(driver, registry);
+  }
+
+  private static Driver driver(Vertx vertx, DriverConfig config, Clock clock) {
+    if (config instanceof DriverConfig.Filesystem filesystem) {
+      try {
+        return new FilesystemDriver(vertx, filesystem);
+      } catch (IOException e) {
+        throw new StartupException(
+            "cannot use " + filesystem.root() + " (storage.filesystem.rootdirectory)", e);
+      }
+    }
+    return new MemoryDriver(clock, Runtime.getRuntime().maxMemory() / 2);
+  }
+}

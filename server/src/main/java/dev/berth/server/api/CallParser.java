@@ -1,0 +1,135 @@
+package dev.berth.server.api;
+
+import dev.berth.config.ListLimits;
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.ApiError;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.oci.UploadId;
+import dev.berth.server.http.Numbers;
+import dev.berth.server.http.Query;
+import dev.berth.storage.PageRequest;
+import io.vertx.core.http.HttpMethod;
+import java.util.List;
+import java.util.Optional;
+
+/** Turns a method, a path and a query into a call, or throws the error that they deserve. */
+record CallParser(ListLimits limits) {
+  private static final int MAX_TAG_PARAMETERS = 100;
+  private static final int DEFAULT_CATALOG_PAGE = 100;
+
+  Call parse(HttpMethod method, Target target, Query query) {
+    if (method.equals(HttpMethod.OPTIONS)) {
+      return new Call.Options(target.route());
+    }
+    if (!target.route().takes(method)) {
+      throw ApiError.UNSUPPORTED.because("this path takes only " + target.route().allow());
+    }
+    return switch (target.route()) {
+      case BASE -> new Call.Ping();
+      case CATALOG -> new Call.ListRepositories(catalogPage(query));
+      case TAGS -> new Call.ListTags(repo(target), page(query, limits.maxTags()));
+      case REFERRERS ->
+          new Call.ListReferrers(
+              repo(target),
+              Digest.parse(target.last()),
+              query.first("artifactType"),
+              page(query, Integer.MAX_VALUE));
+      case MANIFEST -> manifest(method, repo(target), target.last(), query);
+      case BLOB -> blob(method, repo(target), Digest.parse(target.last()));
+      case UPLOADS -> newUpload(repo(target), query);
+      case UPLOAD -> upload(method, repo(target), new UploadId(target.last()), query);
+    };
+  }
+
+  private static RepoName repo(Target target) {
+    return new RepoName(target.name());
+  }
+
+  private static Call manifest(HttpMethod method, RepoName repo, String reference, Query query) {
+    if (method.equals(HttpMethod.PUT)) {
+      List<String> tags = query.all("tag");
+      if (tags.size() > MAX_TAG_PARAMETERS) {
+        throw ApiError.TAG_INVALID.because(
+            414, "a push may name at most " + MAX_TAG_PARAMETERS + " tags");
+      }
+      return new Call.PutManifest(
+          repo, Reference.parse(reference), tags.stream().distinct().map(Tag::new).toList());
+    }
+    if (reference.indexOf(':') < 0 && !Tag.isValid(reference)) {
+      throw ApiError.MANIFEST_UNKNOWN.because("'" + reference + "' is neither a tag nor a digest");
+    }
+    return method.equals(HttpMethod.DELETE)
+        ? new Call.DeleteManifest(repo, Reference.parse(reference))
+        : new Call.GetManifest(repo, Reference.parse(reference));
+  }
+
+  private static Call blob(HttpMethod method, RepoName repo, Digest digest) {
+    return switch (method.name()) {
+      case "GET" -> new Call.GetBlob(repo, digest);
+      case "HEAD" -> new Call.StatBlob(repo, digest);
+      default -> new Call.DeleteBlob(repo, digest);
+    };
+  }
+
+  private static Call newUpload(RepoName repo, Query query) {
+    Algorithm algorithm =
+        query.first("digest-algorithm").map(Algorithm::parse).orElse(Algorithm.SHA256);
+    Optional<Digest> mount = query.first("mount").map(Digest::parse);
+    if (mount.isPresent()) {
+      return new Call.MountBlob(repo, mount.get(), query.first("from").map(RepoName::new));
+    }
+    Optional<Digest> digest = query.first("digest").map(Digest::parse);
+    return digest.isPresent()
+        ? new Call.PutBlob(repo, digest.get())
+        : new Call.StartUpload(repo, algorithm);
+  }
+
+  private static Call upload(HttpMethod method, RepoName repo, UploadId id, Query query) {
+    return switch (method.name()) {
+      case "PATCH" -> new Call.AppendUpload(repo, id);
+      case "PUT" ->
+          new Call.FinishUpload(
+              repo,
+              id,
+              Digest.parse(
+                  query
+                      .first("digest")
+                      .orElseThrow(
+                          () ->
+                              ApiError.DIGEST_INVALID.because("the digest parameter is missing"))));
+      case "DELETE" -> new Call.CancelUpload(repo, id);
+      default -> new Call.StatUpload(repo, id);
+    };
+  }
+
+  private PageRequest catalogPage(Query query) {
+    int most = limits.maxRepositories();
+    long size = pageSize(query).orElse((long) Math.min(DEFAULT_CATALOG_PAGE, most));
+    if (size > most) {
+      throw ApiError.PAGINATION_NUMBER_INVALID.because(
+          "n may be at most " + most + " (catalog.maxentries)");
+    }
+    return new PageRequest(query.first("last").orElse(""), (int) size);
+  }
+
+  /** With no {@code n}, the whole list. */
+  private static PageRequest page(Query query, int most) {
+    int size = pageSize(query).map(asked -> (int) Math.min(asked, most)).orElse(Integer.MAX_VALUE);
+    return new PageRequest(query.first("last").orElse(""), size);
+  }
+
+  private static Optional<Long> pageSize(Query query) {
+    return query
+        .first("n")
+        .map(
+            text ->
+                Numbers.parse(text)
+                    .orElseThrow(
+                        () ->
+                            ApiError.PAGINATION_NUMBER_INVALID.because(
+                                "n must be 0 or more, not '" + text + "'")));
+  }
+}

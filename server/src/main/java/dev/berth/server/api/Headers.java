@@ -1,0 +1,22 @@
+package dev.berth.server.api;
+
+import dev.berth.oci.Digest;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpServerResponse;
+
+/** Header names of the registry API, encoded once. */
+final class Headers {
+  static final CharSequence API_VERSION =
+      HttpHeaders.createOptimized("Docker-Distribution-Api-Version");
+  static final CharSequence REGISTRY_2 = HttpHeaders.createOptimized("registry/2.0");
+  static final CharSequence CONTENT_DIGEST = HttpHeaders.createOptimized("Docker-Content-Digest");
+  static final CharSequence UPLOAD_UUID = HttpHeaders.createOptimized("Docker-Upload-UUID");
+
+  private Headers() {}
+
+  /** Names the content of a reply. */
+  static HttpServerResponse identify(HttpServerResponse response, Digest digest) {
+    String text = digest.toString();
+    return response.putHeader(CONTENT_DIGEST, text).putHeader(HttpHeaders.ETAG, '"' + text + '"');
+  }
+}

@@ -1,0 +1,32 @@
+package dev.berth.server.api;
+
+import io.vertx.core.http.HttpMethod;
+
+/** The shapes of path below {@code /v2/}, and the methods that each takes. */
+public enum Route {
+  BASE("GET, HEAD"),
+  CATALOG("GET, HEAD"),
+  TAGS("GET, HEAD"),
+  REFERRERS("GET, HEAD"),
+  MANIFEST("GET, HEAD, PUT, DELETE"),
+  BLOB("GET, HEAD, DELETE"),
+  UPLOADS("POST"),
+  UPLOAD("GET, HEAD, PATCH, PUT, DELETE");
+
+  private final String allow;
+
+  Route(String allow) {
+    this.allow = allow;
+  }
+
+  /** The value of the {@code Allow} header. */
+  public String allow() {
+    return allow;
+  }
+
+  boolean takes(HttpMethod method) {
+    return method.equals(HttpMethod.GET)
+        ? this != UPLOADS
+        : (" " + allow + ",").contains(" " + method.name() + ",");
+  }
+}

@@ -1,0 +1,45 @@
+package dev.berth.server.http;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import io.vertx.core.Future;
+import io.vertx.core.http.HttpHeaders;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+
+/** Replies with a JSON object. */
+public final class Json {
+  public static final String MEDIA_TYPE = "application/json";
+  private static final JsonFactory FACTORY = new JsonFactory();
+
+  /** Writes the members of the object. */
+  public interface Members {
+    void write(JsonGenerator json) throws IOException;
+  }
+
+  private Json() {}
+
+  public static Future<Void> send(Exchange exchange, Members members) {
+    return send(exchange, MEDIA_TYPE, members);
+  }
+
+  public static Future<Void> send(Exchange exchange, String mediaType, Members members) {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (JsonGenerator json = FACTORY.createGenerator(bytes)) {
+      json.writeStartObject();
+      members.write(json);
+      json.writeEndObject();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    exchange
+        .response()
+        .putHeader(HttpHeaders.CONTENT_TYPE, mediaType)
+        .putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(bytes.size()));
+    return exchange.isHead()
+        ? exchange.response().end()
+        : exchange.response().end(Buffers.wrap(ByteBuffer.wrap(bytes.toByteArray())));
+  }
+}

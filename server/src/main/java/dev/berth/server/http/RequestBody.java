@@ -1,0 +1,147 @@
+package dev.berth.server.http;
+
+import dev.berth.oci.ApiError;
+import dev.berth.storage.async.ByteSource;
+import io.vertx.core.Context;
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.HttpVersion;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request's body. Nothing is read, and no {@code 100 Continue} is sent, until it is asked for.
+ * While the reader works on one batch, the next one gathers here. The state belongs to the
+ * request's event loop.
+ */
+public final class RequestBody implements ByteSource {
+  /** What all bodies together may gather. One alone gets large batches, which are faster. */
+  private static final int SHARED_BYTES = 8 << 20;
+
+  private static final int MAX_BATCH_BYTES = 1 << 20;
+  private static final AtomicInteger FLOWING = new AtomicInteger();
+
+  private final HttpServerRequest request;
+  private final Context context;
+  private List<ByteBuffer> gathered = new ArrayList<>();
+  private long gatheredBytes;
+  private @Nullable Promise<List<ByteBuffer>> reader;
+  private @Nullable Throwable failure;
+  private boolean started;
+  private boolean ended;
+  private boolean paused = true;
+  private boolean released;
+
+  /** Call before the request's first asynchronous step. */
+  public RequestBody(HttpServerRequest request, Context context) {
+    this.request = request;
+    this.context = context;
+    request.pause();
+    request.handler(this::gather);
+    request.exceptionHandler(cause -> cut("the connection was lost"));
+    request.endHandler(
+        end -> {
+          ended = true;
+          deliver();
+        });
+  }
+
+  @Override
+  public Future<List<ByteBuffer>> next() {
+    Promise<List<ByteBuffer>> promise = Promise.promise();
+    context.runOnContext(
+        onLoop -> {
+          reader = promise;
+          if (!started && !released) {
+            started = true;
+            FLOWING.incrementAndGet();
+            if (awaitsContinue(request) && failure == null) {
+              request.response().writeContinue();
+            }
+          }
+          deliver();
+        });
+    return promise.future();
+  }
+
+  @Override
+  public void close() {
+    context.runOnContext(onLoop -> cut("another request took the upload over"));
+  }
+
+  /** Whether the client is holding its body back for a go-ahead that it never got. */
+  boolean isWithheld() {
+    return !started && awaitsContinue(request);
+  }
+
+  boolean hasEnded() {
+    return ended;
+  }
+
+  /** Stops gathering. Call on the event loop, once the reply is decided. */
+  void release() {
+    if (started && !released) {
+      FLOWING.decrementAndGet();
+    }
+    released = true;
+    gathered = new ArrayList<>();
+    cut("the request is over");
+  }
+
+  private static boolean awaitsContinue(HttpServerRequest request) {
+    return request.version() != HttpVersion.HTTP_1_0
+        && "100-continue".equalsIgnoreCase(request.getHeader(HttpHeaders.EXPECT));
+  }
+
+  private void gather(Buffer chunk) {
+    if (chunk.length() == 0 || released) {
+      return;
+    }
+    gathered.add(Buffers.unwrap(chunk));
+    // A client may send one byte a chunk, and each costs more than that to keep.
+    gatheredBytes += Math.max(chunk.length(), 256);
+    if (reader != null) {
+      deliver();
+    } else if (gatheredBytes
+        >= Math.min(MAX_BATCH_BYTES, SHARED_BYTES / Math.max(1, FLOWING.get()))) {
+      paused = true;
+      request.pause();
+    }
+  }
+
+  private void cut(String why) {
+    if (failure == null && !ended) {
+      failure = ApiError.BLOB_UPLOAD_INVALID.because(why);
+      deliver();
+    }
+  }
+
+  private void deliver() {
+    Promise<List<ByteBuffer>> waiting = reader;
+    if (waiting == null) {
+      return;
+    }
+
+    if (!gathered.isEmpty() || (ended && failure == null)) {
+      List<ByteBuffer> batch = gathered;
+      gathered = new ArrayList<>();
+      gatheredBytes = 0;
+      reader = null;
+      waiting.complete(batch);
+    } else if (failure != null) {
+      reader = null;
+      waiting.fail(failure);
+    }
+    // Last, because resuming may hand over chunks at once.
+    if (paused && failure == null && !ended) {
+      paused = false;
+      request.resume();
+    }
+  }
+}

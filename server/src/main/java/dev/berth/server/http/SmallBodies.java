@@ -1,0 +1,53 @@
+package dev.berth.server.http;
+
+import dev.berth.oci.ApiError;
+import dev.berth.oci.ApiException;
+import dev.berth.storage.async.ByteSource;
+import io.vertx.core.Future;
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/** Reads bodies that must be held whole, within one budget for all of them. */
+public final class SmallBodies {
+  private final int maxBytes;
+  private final long budget;
+  private final Supplier<ApiException> tooLarge;
+  private final AtomicLong held = new AtomicLong();
+
+  public SmallBodies(int maxBytes, long budget, Supplier<ApiException> tooLarge) {
+    this.maxBytes = maxBytes;
+    this.budget = budget;
+    this.tooLarge = tooLarge;
+  }
+
+  /** The bytes count against the budget until {@code use} is done with them. */
+  public <T> Future<T> read(Exchange exchange, Function<byte[], Future<T>> use) {
+    if (exchange.contentLength().orElse(0) > maxBytes) {
+      return Future.failedFuture(tooLarge.get());
+    }
+    ByteArrayOutputStream whole = new ByteArrayOutputStream();
+    return exchange
+        .body()
+        .drainTo(
+            batch -> {
+              long length = ByteSource.length(batch);
+              if (whole.size() + length > maxBytes) {
+                throw tooLarge.get();
+              }
+              if (held.addAndGet(length) > budget) {
+                held.addAndGet(-length);
+                throw ApiError.TOOMANYREQUESTS.because(
+                    "too many large requests are being read at once");
+              }
+              ByteBuffer joined = ByteBuffer.allocate((int) length);
+              batch.forEach(joined::put);
+              whole.writeBytes(joined.array());
+              return Future.succeededFuture();
+            })
+        .compose(read -> use.apply(whole.toByteArray()))
+        .andThen(done -> held.addAndGet(-whole.size()));
+  }
+}
