@@ -1,0 +1,57 @@
+package dev.berth.cli;
+
+import java.io.PrintWriter;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExecutionException;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+@Command(
+    name = "berth",
+    description = "A container registry in one process, with no database.",
+    synopsisSubcommandLabel = "COMMAND",
+    versionProvider = BerthCommand.Version.class,
+    subcommands = {ServeCommand.class, CheckCommand.class})
+final class BerthCommand {
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Show this help.")
+  boolean help;
+
+  @Option(
+      names = {"-v", "--version"},
+      versionHelp = true,
+      description = "Show the version.")
+  boolean version;
+
+  /** Runs a command. What the command throws reaches the caller, who knows how to word it. */
+  static int execute(String[] args, PrintWriter out, PrintWriter err) {
+    CommandLine line =
+        new CommandLine(new BerthCommand()).setOut(out).setErr(err).setExpandAtFiles(false);
+    try {
+      return line.getExecutionStrategy().execute(line.parseArgs(args));
+    } catch (ParameterException e) {
+      err.println(e.getMessage());
+      UnmatchedArgumentException.printSuggestions(e, err);
+      e.getCommandLine().usage(err);
+      return CommandLine.ExitCode.USAGE;
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    }
+  }
+
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      String version = BerthCommand.class.getPackage().getImplementationVersion();
+      return new String[] {"berth " + Objects.requireNonNullElse(version, "(not packaged)")};
+    }
+  }
+}

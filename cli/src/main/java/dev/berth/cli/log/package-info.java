@@ -1,0 +1,5 @@
+/** An SLF4J provider that writes distribution's three line formats to standard error. */
+@NullMarked
+package dev.berth.cli.log;
+
+import org.jspecify.annotations.NullMarked;
