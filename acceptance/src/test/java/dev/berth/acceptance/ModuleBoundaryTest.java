@@ -1,0 +1,137 @@
+package dev.berth.acceptance;
+
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static java.util.stream.Collectors.toSet;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** The architecture's rules that Maven cannot see. */
+class ModuleBoundaryTest {
+  /** What each module may use; it may also use whatever those use. */
+  private static final Map<String, List<String>> MAY_USE =
+      Map.of(
+          "oci", List.of(),
+          "config", List.of("oci"),
+          "storage", List.of("config"),
+          "server", List.of("storage"),
+          "cli", List.of("server"));
+
+  private static final Pattern STORE_PATH_LITERAL =
+      Pattern.compile(
+          "(?m)^(?!\\s*(//|/?\\*)).*\"[^\"\\n]*"
+              + "(docker/registry|\\b_(layers|manifests|uploads|berth)\\b|startedat|hashstates)"
+              + "[^\"\\n]*\"");
+
+  private static final JavaClasses BERTH =
+      new ClassFileImporter()
+          .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+          .importPackages("dev.berth");
+
+  @Test
+  void everyModuleHasARule() {
+    Set<String> found = BERTH.stream().map(ModuleBoundaryTest::moduleOf).collect(toSet());
+
+    assertThat(found).isEqualTo(MAY_USE.keySet());
+  }
+
+  @Test
+  void modulesUseOnlyWhatLiesBelowThem() {
+    for (String module : MAY_USE.keySet()) {
+      String[] allowed =
+          reachableFrom(module).map(ModuleBoundaryTest::packagesOf).toArray(String[]::new);
+      noClasses()
+          .that()
+          .resideInAPackage(packagesOf(module))
+          .should()
+          .dependOnClassesThat(
+              resideInAPackage("dev.berth..").and(resideOutsideOfPackages(allowed)))
+          .check(BERTH);
+    }
+  }
+
+  @Test
+  void nothingBelowTheServerKnowsHttp() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(packagesOf("server"), packagesOf("cli"))
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "io.vertx.core.http..",
+            "io.vertx.ext.web..",
+            "io.netty.handler.codec.http..",
+            "io.netty.handler.codec.http2..",
+            "java.net.http..")
+        .check(BERTH);
+  }
+
+  @Test
+  void ociDoesNoInputOrOutput() {
+    noClasses()
+        .that()
+        .resideInAPackage(packagesOf("oci"))
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(
+            "(java\\.nio\\.(file|channels)|java\\.net|io\\.vertx|io\\.netty|org\\.slf4j)\\..*"
+                + "|java\\.io\\.(File.*|RandomAccessFile|PrintStream|Console)")
+        .check(BERTH);
+  }
+
+  @Test
+  void onlyLayoutSpellsOutTheStoresPaths() throws IOException {
+    var spelling = new ArrayList<String>();
+    for (String module : MAY_USE.keySet()) {
+      Path sources = Path.of(System.getProperty("berth.home"), module, "src/main/java");
+      try (Stream<Path> files = Files.walk(sources)) {
+        for (Path file : files.filter(Files::isRegularFile).toList()) {
+          if (STORE_PATH_LITERAL.matcher(Files.readString(file)).find()) {
+            spelling.add(file.getFileName().toString());
+          }
+        }
+      }
+    }
+
+    assertThat(spelling).containsExactly("Layout.java");
+  }
+
+  @Test
+  void storageKeysStayInsideStorage() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage(packagesOf("storage"))
+        .should()
+        .dependOnClassesThat()
+        .haveSimpleName("StorageKey")
+        .check(BERTH);
+  }
+
+  private static Stream<String> reachableFrom(String module) {
+    return Stream.concat(
+        Stream.of(module), MAY_USE.get(module).stream().flatMap(ModuleBoundaryTest::reachableFrom));
+  }
+
+  private static String packagesOf(String module) {
+    return "dev.berth." + module + "..";
+  }
+
+  private static String moduleOf(JavaClass type) {
+    return type.getPackageName().split("\\.", -1)[2];
+  }
+}
