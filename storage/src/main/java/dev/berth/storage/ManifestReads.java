@@ -10,6 +10,7 @@ import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.storage.async.Futures;
+import dev.berth.storage.async.SharedCalls;
 import dev.berth.storage.driver.Driver;
 import io.vertx.core.Future;
 import java.util.Optional;
@@ -25,11 +26,12 @@ final class ManifestReads {
 
   private final Driver driver;
   private final Links links;
+  private final SharedCalls<Revision, Optional<Manifest>> loads = new SharedCalls<>();
   private final Cache<Revision, Manifest> cache =
       Caffeine.newBuilder()
           .executor(Runnable::run)
           .maximumWeight(CACHE_BYTES)
-          .weigher((Revision revision, Manifest manifest) -> 512 + 2 * manifest.size())
+          .weigher((Revision revision, Manifest manifest) -> weight(manifest))
           .build();
 
   ManifestReads(Driver driver) {
@@ -67,7 +69,7 @@ final class ManifestReads {
               }
               Manifest cached = cache.getIfPresent(revision);
               return cached == null
-                  ? load(revision, target.get())
+                  ? loads.join(revision, () -> load(revision, target.get()))
                   : Future.succeededFuture(Optional.of(cached));
             });
   }
@@ -83,6 +85,17 @@ final class ManifestReads {
                       cache.put(revision, manifest);
                       return manifest;
                     }));
+  }
+
+  /** The bytes, their parsed copy, and the objects around each entry. */
+  private static int weight(Manifest manifest) {
+    int urls = manifest.layers().stream().mapToInt(layer -> layer.urls().size()).sum();
+    int entries =
+        urls
+            + manifest.layers().size()
+            + manifest.children().size()
+            + manifest.annotations().size();
+    return 512 + 2 * manifest.size() + 150 * entries;
   }
 
   private static Manifest parse(byte[] bytes, Digest stored, Digest asked) {

@@ -9,6 +9,7 @@ import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.oci.UploadId;
 import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.async.Turns;
 import dev.berth.storage.driver.Content;
 import dev.berth.storage.driver.Driver;
 import io.vertx.core.Future;
@@ -27,6 +28,9 @@ public final class StoredRegistry implements Registry {
   private final ManifestReads reads;
   private final ManifestWrites writes;
   private final Referrers referrers;
+
+  /** A delete reads tags and then removes them, so no push may come between. */
+  private final Turns<RepoName> turns = new Turns<>();
 
   public StoredRegistry(Vertx vertx, Driver driver, Clock clock, ValidationConfig validation) {
     catalog = new Catalog(driver);
@@ -100,14 +104,17 @@ public final class StoredRegistry implements Registry {
 
   @Override
   public Future<Void> putManifest(RepoName repo, Manifest manifest, List<Tag> tags) {
-    return writes.put(repo, manifest, tags);
+    return turns.shared(repo, () -> writes.put(repo, manifest, tags));
   }
 
   @Override
   public Future<Void> deleteManifest(RepoName repo, Reference reference) {
-    return reference instanceof Tag tag
-        ? tags.delete(repo, tag)
-        : writes.delete(repo, (Digest) reference);
+    return turns.exclusive(
+        repo,
+        () ->
+            reference instanceof Tag tag
+                ? tags.delete(repo, tag)
+                : writes.delete(repo, (Digest) reference));
   }
 
   @Override

@@ -34,6 +34,7 @@ import org.slf4j.LoggerFactory;
 final class Uploads {
   static final int MAX_OPEN = 10_000;
   private static final Duration COUNTS_AS_OPEN_FOR = Duration.ofMinutes(15);
+  private static final int LOOKED_UP_WHEN_FULL = 32;
   private static final int HASHED_IN_PLACE_BYTES = 32 << 10;
   private static final Logger LOG = LoggerFactory.getLogger(Uploads.class);
 
@@ -58,11 +59,39 @@ final class Uploads {
   }
 
   Future<UploadId> start(RepoName repo, Algorithm algorithm) {
+    return requireRoom().compose(room -> create(repo, algorithm));
+  }
+
+  /** Uploads that began here may have ended in another process, so the oldest are looked up. */
+  private Future<Void> requireRoom() {
     open.cleanUp();
-    if (open.estimatedSize() >= MAX_OPEN) {
-      return Future.failedFuture(
-          ApiError.TOOMANYREQUESTS.because(MAX_OPEN + " uploads are open already"));
+    if (open.estimatedSize() < MAX_OPEN) {
+      return Future.succeededFuture();
     }
+    List<StorageKey> oldest =
+        List.copyOf(
+            open.policy().expireAfterAccess().orElseThrow().oldest(LOOKED_UP_WHEN_FULL).keySet());
+    return Futures.forEach(
+            oldest,
+            LOOKED_UP_WHEN_FULL,
+            data ->
+                driver
+                    .spoolSize(data)
+                    .onSuccess(
+                        size -> {
+                          if (size.isEmpty()) {
+                            open.invalidate(data);
+                          }
+                        }))
+        .compose(
+            looked ->
+                open.estimatedSize() < MAX_OPEN
+                    ? Future.succeededFuture()
+                    : Future.failedFuture(
+                        ApiError.TOOMANYREQUESTS.because(MAX_OPEN + " uploads are open already")));
+  }
+
+  private Future<UploadId> create(RepoName repo, Algorithm algorithm) {
     UploadId id = UploadId.random();
     StorageKey data = Layout.uploadData(repo, id);
     byte[] startedAt =

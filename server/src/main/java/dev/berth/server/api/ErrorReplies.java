@@ -5,10 +5,12 @@ import dev.berth.oci.ApiException;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Json;
 import dev.berth.storage.driver.StoreFullException;
+import io.netty.channel.unix.Errors.NativeIoException;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
+import java.nio.channels.ClosedChannelException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.spi.LoggingEventBuilder;
@@ -24,7 +26,14 @@ final class ErrorReplies {
     HttpServerResponse response = exchange.response();
     if (response.headWritten() || response.closed()) {
       // Clients drop downloads as a matter of course.
-      about(LOG.atDebug(), exchange).log("the reply was cut short: {}", failure.toString());
+      about(
+              response.closed()
+                      || failure instanceof ClosedChannelException
+                      || failure instanceof NativeIoException
+                  ? LOG.atDebug()
+                  : LOG.atWarn(),
+              exchange)
+          .log("the reply was cut short: {}", failure.toString());
       if (!response.headWritten()) {
         response.setStatusCode(499);
       }

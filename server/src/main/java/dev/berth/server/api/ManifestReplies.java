@@ -5,7 +5,7 @@ import dev.berth.oci.ApiError;
 import dev.berth.oci.Digest;
 import dev.berth.oci.Manifest;
 import dev.berth.oci.Tag;
-import dev.berth.server.http.Buffers;
+import dev.berth.server.http.Downloads;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.SmallBodies;
 import dev.berth.server.http.Urls;
@@ -47,9 +47,7 @@ final class ManifestReplies {
               response
                   .putHeader(HttpHeaders.CONTENT_TYPE, manifest.mediaType())
                   .putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(manifest.size()));
-              return exchange.isHead()
-                  ? response.end()
-                  : response.end(Buffers.wrap(manifest.content()));
+              return Downloads.send(exchange, manifest.content());
             });
   }
 

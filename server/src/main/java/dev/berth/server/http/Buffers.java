@@ -6,10 +6,10 @@ import io.vertx.core.internal.buffer.BufferInternal;
 import java.nio.ByteBuffer;
 
 /** Converts between Vert.x's buffers and Java's with no copy, which its public API cannot. */
-public final class Buffers {
+final class Buffers {
   private Buffers() {}
 
-  public static Buffer wrap(ByteBuffer bytes) {
+  static Buffer wrap(ByteBuffer bytes) {
     return BufferInternal.buffer(Unpooled.wrappedBuffer(bytes));
   }
 

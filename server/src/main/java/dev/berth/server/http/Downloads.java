@@ -29,7 +29,21 @@ public final class Downloads {
     if (content.file().isPresent() && !request.isSSL() && request.version() != HttpVersion.HTTP_2) {
       return response.sendFile(content.file().get(), offset, length);
     }
-    ByteSource bytes = content.read(offset, length);
+    return stream(exchange, content.read(offset, length));
+  }
+
+  /** Sends bytes that are in memory, and perhaps shared with other replies. */
+  public static Future<Void> send(Exchange exchange, ByteBuffer bytes) {
+    if (exchange.isHead()) {
+      return exchange.response().end();
+    }
+    return bytes.remaining() <= ByteSource.SLICE_BYTES
+        ? exchange.response().end(Buffers.wrap(bytes))
+        : stream(exchange, ByteSource.of(bytes));
+  }
+
+  private static Future<Void> stream(Exchange exchange, ByteSource bytes) {
+    HttpServerResponse response = exchange.response();
     response.closeHandler(closed -> bytes.close());
     Downloads download = new Downloads(exchange);
     return exchange

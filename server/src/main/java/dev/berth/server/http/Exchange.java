@@ -123,6 +123,5 @@ public final class Exchange {
     Vertx vertx = context.owner();
     long timer = vertx.setTimer(LINGER.toMillis(), late -> abort());
     request.endHandler(end -> vertx.cancelTimer(timer));
-    request.resume();
   }
 }

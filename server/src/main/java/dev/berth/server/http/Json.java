@@ -38,8 +38,6 @@ public final class Json {
         .response()
         .putHeader(HttpHeaders.CONTENT_TYPE, mediaType)
         .putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(bytes.size()));
-    return exchange.isHead()
-        ? exchange.response().end()
-        : exchange.response().end(Buffers.wrap(ByteBuffer.wrap(bytes.toByteArray())));
+    return Downloads.send(exchange, ByteBuffer.wrap(bytes.toByteArray()));
   }
 }

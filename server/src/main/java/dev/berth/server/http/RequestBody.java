@@ -9,6 +9,7 @@ import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpVersion;
+import io.vertx.core.net.impl.VertxConnection;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,14 +36,14 @@ public final class RequestBody implements ByteSource {
   private @Nullable Throwable failure;
   private boolean started;
   private boolean ended;
-  private boolean paused = true;
+  private boolean paused;
   private boolean released;
 
   /** Call before the request's first asynchronous step. */
   public RequestBody(HttpServerRequest request, Context context) {
     this.request = request;
     this.context = context;
-    request.pause();
+    flow(false);
     request.handler(this::gather);
     request.exceptionHandler(cause -> cut("the connection was lost"));
     request.endHandler(
@@ -92,6 +93,30 @@ public final class RequestBody implements ByteSource {
     released = true;
     gathered = new ArrayList<>();
     cut("the request is over");
+    flow(true);
+  }
+
+  /**
+   * Pausing an HTTP/1 request lets Vert.x queue another MiB of it, for each of up to a thousand
+   * uploads. Pausing its connection stops at once.
+   */
+  private void flow(boolean on) {
+    if (paused != on) {
+      return;
+    }
+    paused = !on;
+    if (request.version() != HttpVersion.HTTP_2
+        && request.connection() instanceof VertxConnection connection) {
+      if (on) {
+        connection.doResume();
+      } else {
+        connection.doPause();
+      }
+    } else if (on) {
+      request.resume();
+    } else {
+      request.pause();
+    }
   }
 
   private static boolean awaitsContinue(HttpServerRequest request) {
@@ -110,8 +135,7 @@ public final class RequestBody implements ByteSource {
       deliver();
     } else if (gatheredBytes
         >= Math.min(MAX_BATCH_BYTES, SHARED_BYTES / Math.max(1, FLOWING.get()))) {
-      paused = true;
-      request.pause();
+      flow(false);
     }
   }
 
@@ -139,9 +163,8 @@ public final class RequestBody implements ByteSource {
       waiting.fail(failure);
     }
     // Last, because resuming may hand over chunks at once.
-    if (paused && failure == null && !ended) {
-      paused = false;
-      request.resume();
+    if (failure == null) {
+      flow(true);
     }
   }
 }

@@ -2,12 +2,15 @@ package dev.berth.storage.async;
 
 import io.vertx.core.Future;
 import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 
 /** Bytes that arrive only as fast as they are asked for, which keeps memory flat. */
 public interface ByteSource {
+  int SLICE_BYTES = 64 << 10;
+
   /**
    * The next bytes, or an empty list at the end. A source that is cut short fails. One call runs at
    * a time, and the buffers are the caller's to keep.
@@ -37,13 +40,22 @@ public interface ByteSource {
     return length;
   }
 
-  static ByteSource of(ByteBuffer bytes) {
-    AtomicReference<List<ByteBuffer>> rest =
-        new AtomicReference<>(bytes.hasRemaining() ? List.of(bytes) : List.of());
+  /** Hands the buffers out in slices, since a socket copies each one that it is given. */
+  static ByteSource of(ByteBuffer... buffers) {
+    Deque<ByteBuffer> rest = new ArrayDeque<>(List.of(buffers));
+    rest.removeIf(buffer -> !buffer.hasRemaining());
     return new ByteSource() {
       @Override
       public Future<List<ByteBuffer>> next() {
-        return Future.succeededFuture(rest.getAndSet(List.of()));
+        ByteBuffer first = rest.peek();
+        if (first == null) {
+          return Future.succeededFuture(List.of());
+        }
+        ByteBuffer slice = first.slice(first.position(), Math.min(first.remaining(), SLICE_BYTES));
+        if (!first.position(first.position() + slice.remaining()).hasRemaining()) {
+          rest.remove();
+        }
+        return Future.succeededFuture(List.of(slice));
       }
 
       @Override

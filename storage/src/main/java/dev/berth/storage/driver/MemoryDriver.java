@@ -9,7 +9,6 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -182,16 +181,7 @@ public final class MemoryDriver implements Driver {
         }
         start += piece.length;
       }
-      Iterator<ByteBuffer> rest = slices.iterator();
-      return new ByteSource() {
-        @Override
-        public Future<List<ByteBuffer>> next() {
-          return Future.succeededFuture(rest.hasNext() ? List.of(rest.next()) : List.of());
-        }
-
-        @Override
-        public void close() {}
-      };
+      return ByteSource.of(slices.toArray(ByteBuffer[]::new));
     }
 
     @Override

@@ -37,6 +37,7 @@ final class FileSpool implements Spool {
   private final FileChannel channel;
   private volatile long size;
   private long unsynced;
+  private volatile boolean writeFailed;
   private Future<Void> backgroundSync = Future.succeededFuture();
 
   private FileSpool(
@@ -90,9 +91,9 @@ final class FileSpool implements Spool {
     unsynced += length;
     if (unsynced >= SYNC_EVERY_BYTES && backgroundSync.succeeded()) {
       unsynced = 0;
-      backgroundSync = threads.change(() -> channel.force(false));
+      backgroundSync = change(() -> channel.force(false));
     }
-    return threads.change(
+    return change(
         () -> {
           for (ByteBuffer bytes : batch) {
             DurableFiles.writeFully(channel, bytes);
@@ -109,23 +110,55 @@ final class FileSpool implements Spool {
   /** The kernel reports a failed write-back only once, so the background sync's verdict counts. */
   @Override
   public Future<Void> commit(StorageKey target) {
-    return backgroundSync.compose(
-        synced ->
+    return backgroundSync.compose(synced -> change(() -> moveTo(root.resolve(target.path()))));
+  }
+
+  private void moveTo(Path target) throws IOException {
+    Path path = root.resolve(key.path());
+    // Replacing a file on a network mount would break other hosts' reads of it.
+    if (!threads.isLocal()
+        && FileTrees.attributes(target).filter(old -> old.size() == size).isPresent()) {
+      files.settle(target);
+      return;
+    }
+    channel.force(false);
+    try {
+      files.move(path, target);
+    } catch (NoSuchFileException e) {
+      if (!Files.exists(path)) {
+        throw new SpoolGoneException(key);
+      }
+      throw e;
+    }
+  }
+
+  /** After a failed write the file may differ from what was hashed, so no other writer gets it. */
+  @Override
+  public Future<Void> close() {
+    Path path = root.resolve(key.path());
+    return backgroundSync.eventually(
+        () ->
             threads.change(
                 () -> {
-                  Path path = root.resolve(key.path());
-                  if (!Files.exists(path)) {
-                    throw new SpoolGoneException(key);
+                  try {
+                    if (writeFailed) {
+                      Files.deleteIfExists(path);
+                    }
+                  } finally {
+                    release(path, channel);
                   }
-                  channel.force(false);
-                  files.move(path, root.resolve(target.path()));
                 }));
   }
 
-  @Override
-  public Future<Void> close() {
-    return backgroundSync.eventually(
-        () -> threads.change(() -> release(root.resolve(key.path()), channel)));
+  private Future<Void> change(DiskThreads.Action action) {
+    return threads
+        .change(action)
+        .andThen(
+            outcome -> {
+              if (outcome.failed()) {
+                writeFailed = true;
+              }
+            });
   }
 
   private static void release(Path path, @Nullable FileChannel channel) throws IOException {
