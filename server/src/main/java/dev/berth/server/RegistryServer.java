@@ -34,13 +34,14 @@ public final class RegistryServer implements AutoCloseable {
       Config config, OutputStream accessLog, ConnectionLimits limits) {
     Deque<Runnable> stops = new ArrayDeque<>();
     try {
+      // Closed last: a drained request is recorded after its connection has gone.
+      AccessLog log = config.log().accessLog() ? AccessLog.to(accessLog) : AccessLog.NONE;
+      stops.push(log::close);
       int loops = Math.min(Runtime.getRuntime().availableProcessors(), MAX_EVENT_LOOPS);
       Vertx vertx = newVertx(loops);
       stops.push(() -> vertx.close().await());
       Store store = Store.open(vertx, config);
       stops.push(store.driver()::close);
-      AccessLog log = config.log().accessLog() ? AccessLog.to(accessLog) : AccessLog.NONE;
-      stops.push(log::close);
       Listener listener =
           Listener.open(
               vertx, loops, config.http(), limits, new Api(config, store.registry(), log));
