@@ -31,6 +31,7 @@ class SyncOrderIT {
   private final Content patched = images.blob(2_000_000);
   private final Content posted = images.blob(1_000);
   private final Content sha512 = new Images(2, "sha512").blob(1_000);
+  private final Content leftOver = images.blob(1_000);
   private Image image;
   private Image emptyIndex;
   private Image raced;
@@ -63,6 +64,8 @@ class SyncOrderIT {
       registry.push("image/app", "1", image);
       registry.push("empty/app", "1", emptyIndex);
       race(registry);
+      plantUnsynced("left/app", leftOver);
+      registry.pushBlob("left/app", leftOver);
     }
     trace = new SyncTrace(SystemCall.parse(Files.readAllLines(log)));
   }
@@ -109,6 +112,24 @@ class SyncOrderIT {
   @Test
   void concurrentPushesOfOneImage() {
     RACERS.forEach(repository -> assertImageDurable(repository, raced));
+  }
+
+  /** A process killed between its rename and its sync leaves files that a power cut could take. */
+  @Test
+  void blobThatAKilledProcessLeftUnsynced() {
+    Path data = store.blobData(leftOver.digest());
+    int reply = reply("left/app/blobs/" + leftOver.digest());
+    trace.assertNamesDurable(store.root(), data, reply);
+    trace.assertNamesDurable(store.root(), store.layerLink("left/app", leftOver.digest()), reply);
+  }
+
+  private void plantUnsynced(String repository, Content blob) throws Exception {
+    Path data = store.blobData(blob.digest());
+    Path link = store.layerLink(repository, blob.digest());
+    Files.createDirectories(data.getParent());
+    Files.createDirectories(link.getParent());
+    Files.write(data, blob.bytes());
+    Files.writeString(link, blob.digest());
   }
 
   private void race(RegistryClient registry) throws Exception {

@@ -53,6 +53,13 @@ record SyncTrace(List<SystemCall> calls) {
     }
   }
 
+  /** For a file that the process found: every name from {@code top} down to it was synced. */
+  void assertNamesDurable(Path top, Path file, int moment) {
+    for (Path folder = file.getParent(); folder.startsWith(top); folder = folder.getParent()) {
+      assertSynced(folder, -1, moment, "on the way to " + file);
+    }
+  }
+
   private void assertSynced(Path path, int after, int before, String when) {
     List<SystemCall> syncs = matching(call -> call.isSyncOf(path));
     assertThat(syncs)
