@@ -35,6 +35,7 @@ class SyncOrderIT {
   private Image image;
   private Image emptyIndex;
   private Image raced;
+  private Image resumed;
   private Store store;
   private SyncTrace trace;
 
@@ -47,6 +48,7 @@ class SyncOrderIT {
     image = images.image();
     emptyIndex = images.index();
     raced = images.image();
+    resumed = images.image();
     Programs strace =
         Programs.HOST
             .under("strace", "-f", "-y", "-qq", "-s1024", "--seccomp-bpf", "-o", log.toString())
@@ -66,6 +68,10 @@ class SyncOrderIT {
       race(registry);
       plantUnsynced("left/app", leftOver);
       registry.pushBlob("left/app", leftOver);
+      for (Content blob : resumed.blobs()) {
+        plantUnsynced("resumed/app", blob);
+      }
+      registry.pushManifest("resumed/app", "1", resumed.manifest());
     }
     trace = new SyncTrace(SystemCall.parse(Files.readAllLines(log)));
   }
@@ -121,6 +127,18 @@ class SyncOrderIT {
     int reply = reply("left/app/blobs/" + leftOver.digest());
     trace.assertNamesDurable(store.root(), data, reply);
     trace.assertNamesDurable(store.root(), store.layerLink("left/app", leftOver.digest()), reply);
+  }
+
+  /**
+   * A client that finds such a blob with HEAD does not send it again. Only its link can be
+   * unsynced, since data is durable before a link to it appears.
+   */
+  @Test
+  void manifestWhoseLinksAKilledProcessLeftUnsynced() {
+    int reply = reply("resumed/app/manifests/" + resumed.digest());
+    for (Content blob : resumed.blobs()) {
+      trace.assertNamesDurable(store.root(), store.layerLink("resumed/app", blob.digest()), reply);
+    }
   }
 
   private void plantUnsynced(String repository, Content blob) throws Exception {
