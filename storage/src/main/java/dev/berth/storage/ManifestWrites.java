@@ -52,7 +52,7 @@ final class ManifestWrites {
             });
   }
 
-  /** Yields the links that the manifest relies on. */
+  /** Yields the links and the data that the manifest relies on. */
   private Future<List<StorageKey>> requireReferences(RepoName repo, Manifest manifest) {
     policy.check(manifest);
     Map<Digest, List<StorageKey>> places = new LinkedHashMap<>();
@@ -68,12 +68,13 @@ final class ManifestWrites {
               : List.of(Layout.layerLink(repo, child.digest()), revision));
     }
     return Futures.map(
-        List.copyOf(places.entrySet()),
-        STEPS_AT_ONCE,
-        place -> firstPresent(place.getKey(), place.getValue()));
+            List.copyOf(places.entrySet()),
+            STEPS_AT_ONCE,
+            place -> firstPresent(place.getKey(), place.getValue()))
+        .map(found -> found.stream().flatMap(List::stream).toList());
   }
 
-  private Future<StorageKey> firstPresent(Digest digest, List<StorageKey> candidates) {
+  private Future<List<StorageKey>> firstPresent(Digest digest, List<StorageKey> candidates) {
     if (candidates.isEmpty()) {
       return Future.failedFuture(ApiError.MANIFEST_BLOB_UNKNOWN.because(digest.toString()));
     }
@@ -82,7 +83,8 @@ final class ManifestWrites {
         .compose(
             found ->
                 found.isPresent()
-                    ? Future.succeededFuture(candidates.get(0))
+                    ? Future.succeededFuture(
+                        List.of(Layout.blobData(found.get().stored()), candidates.get(0)))
                     : firstPresent(digest, candidates.subList(1, candidates.size())));
   }
 

@@ -3,7 +3,6 @@ package dev.berth.acceptance.durability;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -36,7 +35,8 @@ class FullDiskIT {
     try (var namespace = Namespace.create(folder, "--mount")) {
       Programs inside = namespace.programs();
       var mounted = inside.attempt("mount", "-t", "tmpfs", "-o", "size=16m", "tmpfs", "" + disk);
-      assumeTrue(mounted.status() == 0, "Mounting a tmpfs is not permitted here: " + mounted.err());
+      Programs.require(
+          mounted.status() == 0, "Mounting a tmpfs is not permitted here: " + mounted.err());
       try (var berth = BerthProcess.serve(inside, new Store(disk).writeConfig(folder, ""))) {
         fillAndRecover(berth.client(), new Store(namespace.reach(disk)));
       }

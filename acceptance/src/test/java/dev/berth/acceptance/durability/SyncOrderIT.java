@@ -138,6 +138,7 @@ class SyncOrderIT {
     int reply = reply("resumed/app/manifests/" + resumed.digest());
     for (Content blob : resumed.blobs()) {
       trace.assertNamesDurable(store.root(), store.layerLink("resumed/app", blob.digest()), reply);
+      trace.assertNamesDurable(store.root(), store.blobData(blob.digest()), reply);
     }
   }
 

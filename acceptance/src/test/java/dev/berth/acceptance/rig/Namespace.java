@@ -1,7 +1,5 @@
 package dev.berth.acceptance.rig;
 
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
-
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -22,7 +20,7 @@ public final class Namespace implements AutoCloseable {
     Programs.require("unshare", "nsenter");
     Programs unshare = Programs.HOST.under("unshare").under(kinds);
     Programs.Result probe = unshare.attempt("true");
-    assumeTrue(probe.status() == 0, "Namespaces are not permitted here: " + probe.err());
+    Programs.require(probe.status() == 0, "Namespaces are not permitted here: " + probe.err());
     // cat reads a pipe from this JVM, so it ends even if the JVM is killed.
     Daemon holder = unshare.start(folder, "sh", "-c", "echo ready >&2; exec cat");
     holder.awaitLog("ready");

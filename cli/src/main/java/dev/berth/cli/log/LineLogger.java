@@ -1,5 +1,6 @@
 package dev.berth.cli.log;
 
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.LinkedHashMap;
@@ -18,6 +19,9 @@ import org.slf4j.spi.LoggingEventAware;
 
 /** Hands classic and fluent SLF4J calls to {@link Logging}; key-value pairs become fields. */
 final class LineLogger extends LegacyAbstractLogger implements LoggingEventAware {
+  /** Reports each download that a client drops as an error, with a stack trace. */
+  private static final String FILE_SENDER = "io.vertx.core.net.impl.VertxConnection";
+
   private final boolean own;
 
   LineLogger(String name) {
@@ -46,6 +50,9 @@ final class LineLogger extends LegacyAbstractLogger implements LoggingEventAware
       String pattern,
       Object @Nullable [] arguments,
       @Nullable Throwable failure) {
+    if (name.equals(FILE_SENDER) && failure instanceof IOException) {
+      return;
+    }
     write(level, MessageFormatter.basicArrayFormat(pattern, arguments), List.of(), failure);
   }
 

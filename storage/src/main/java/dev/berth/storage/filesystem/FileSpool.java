@@ -95,9 +95,7 @@ final class FileSpool implements Spool {
     }
     return change(
         () -> {
-          for (ByteBuffer bytes : batch) {
-            DurableFiles.writeFully(channel, bytes);
-          }
+          BatchWriter.write(channel, batch);
           size = channel.position();
         });
   }
