@@ -13,6 +13,7 @@
     <module>oci</module>
     <module>config</module>
     <module>storage</module>
+    <module>auth</module>
     <module>server</module>
     <module>cli</module>
     <module>acceptance</module>
@@ -79,6 +80,26 @@
         <groupId>dev.berth</groupId>
         <artifactId>berth-cli</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.berth</groupId>
+        <artifactId>berth-auth</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.bouncycastle</groupId>
+        <artifactId>bcpkix-jdk18on</artifactId>
+        <version>1.87</version>
+      </dependency>
+      <dependency>
+        <groupId>com.unboundid</groupId>
+        <artifactId>unboundid-ldapsdk</artifactId>
+        <version>7.0.6</version>
+      </dependency>
+      <dependency>
+        <groupId>com.nimbusds</groupId>
+        <artifactId>nimbus-jose-jwt</artifactId>
+        <version>10.10</version>
       </dependency>
       <dependency>
         <groupId>com.github.ben-manes.caffeine</groupId>

@@ -29,7 +29,7 @@ class ModuleBoundaryTest {
           "oci", List.of(),
           "config", List.of("oci"),
           "storage", List.of("config"),
-          "server", List.of("storage"),
+          "auth", List.of("config"), "server", List.of("storage", "auth"),
           "cli", List.of("server"));
 
   private static final Pattern STORE_PATH_LITERAL =

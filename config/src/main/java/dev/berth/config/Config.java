@@ -5,5 +5,6 @@ public record Config(
     LogConfig log,
     StorageConfig storage,
     HttpConfig http,
+    AuthConfig auth,
     ValidationConfig validation,
     ListLimits lists) {}

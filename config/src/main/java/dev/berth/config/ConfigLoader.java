@@ -58,6 +58,7 @@ public final class ConfigLoader {
             LogReader.read(root),
             StorageReader.read(root),
             HttpReader.read(root),
+            new AuthConfig.None(),
             ValidationReader.read(root),
             ListLimitsReader.read(root));
     return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));

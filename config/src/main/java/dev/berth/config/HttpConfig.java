@@ -21,4 +21,6 @@ public record HttpConfig(
     boolean relativeUrls,
     Map<String, List<String>> headers,
     boolean h2c,
-    Duration drainTimeout) {}
+    Duration drainTimeout,
+    Optional<TlsConfig> tls,
+    List<Network> trustedProxies) {}

@@ -30,7 +30,9 @@ final class HttpReader {
         http.bool("relativeurls"),
         http.map("headers", HttpReader::header),
         http.section("h2c").bool("enabled"),
-        http.duration("draintimeout"));
+        http.duration("draintimeout"),
+        Optional.empty(),
+        List.of());
   }
 
   private static String prefix(Section http) {

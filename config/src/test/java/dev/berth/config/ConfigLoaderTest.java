@@ -70,7 +70,10 @@ class ConfigLoaderTest {
                     true,
                     Map.of("X-One", List.of("a"), "X-Two", List.of("b", "c")),
                     true,
-                    Duration.ofSeconds(90)),
+                    Duration.ofSeconds(90),
+                    Optional.empty(),
+                    List.of()),
+                new AuthConfig.None(),
                 new ValidationConfig(
                     new Urls.Filtered(
                         List.of(Pattern.compile("^https://")), List.of(Pattern.compile("evil"))),
