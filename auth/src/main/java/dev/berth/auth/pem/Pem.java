@@ -1,0 +1,91 @@
+package dev.berth.auth.pem;
+
+import dev.berth.config.ConfigException;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyPair;
+import java.security.KeyStore;
+import java.security.cert.CertificateFactory;
+import java.security.cert.X509CRL;
+import java.security.cert.X509Certificate;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import javax.net.ssl.TrustManagerFactory;
+
+/**
+ * Reads PEM files. Each reader passes over blocks of other kinds, so one file may hold a key and
+ * its chain, and throws {@link ConfigException} if it finds none of its own kind or a broken one.
+ */
+public final class Pem {
+  private Pem() {}
+
+  /** In the file's order, and never empty. */
+  public static List<X509Certificate> certificates(Path file) {
+    return readAll(
+        file, "CERTIFICATE", (x509, der) -> (X509Certificate) x509.generateCertificate(der));
+  }
+
+  /** Never empty. The signatures are not checked. */
+  public static List<X509CRL> crls(Path file) {
+    return readAll(file, "X509 CRL", (x509, der) -> (X509CRL) x509.generateCRL(der));
+  }
+
+  /** The file's first private key: RSA, EC or Ed25519, in PKCS#8, PKCS#1 or SEC1 form. */
+  public static KeyPair keyPair(Path file) {
+    return PemBlock.read(file).stream()
+        .filter(block -> block.type().endsWith("PRIVATE KEY"))
+        .findFirst()
+        .map(KeyPairs::of)
+        .orElseThrow(() -> missing(file, "PRIVATE KEY"));
+  }
+
+  public static boolean matches(KeyPair key, X509Certificate certificate) {
+    return Arrays.equals(key.getPublic().getEncoded(), certificate.getPublicKey().getEncoded());
+  }
+
+  /** Trusts these authorities alone, and none of the JVM's. */
+  public static TrustManagerFactory trusting(List<X509Certificate> authorities) {
+    try {
+      KeyStore store = KeyStore.getInstance("PKCS12");
+      store.load(null, null);
+      for (X509Certificate authority : authorities) {
+        store.setCertificateEntry("ca-" + store.size(), authority);
+      }
+      TrustManagerFactory factory = TrustManagerFactory.getInstance("PKIX");
+      factory.init(store);
+      return factory;
+    } catch (GeneralSecurityException | IOException e) {
+      throw new IllegalStateException("this JVM cannot build a trust store", e);
+    }
+  }
+
+  private interface Parser<T> {
+    T parse(CertificateFactory x509, InputStream der) throws GeneralSecurityException;
+  }
+
+  private static <T> List<T> readAll(Path file, String type, Parser<T> parser) {
+    List<T> found = new ArrayList<>();
+    for (PemBlock block : PemBlock.read(file)) {
+      if (block.type().equals(type)) {
+        try {
+          InputStream der = new ByteArrayInputStream(block.der());
+          found.add(parser.parse(CertificateFactory.getInstance("X.509"), der));
+        } catch (GeneralSecurityException e) {
+          throw block.mistake("is not a well-formed " + type + ": " + e.getMessage());
+        }
+      }
+    }
+    if (found.isEmpty()) {
+      throw missing(file, type);
+    }
+    return List.copyOf(found);
+  }
+
+  private static ConfigException missing(Path file, String type) {
+    return new ConfigException(file + ": holds no PEM block that starts with BEGIN " + type);
+  }
+}
