@@ -53,12 +53,15 @@ public final class ConfigLoader {
     Map<String, Object> effective = new LinkedHashMap<>();
     Section root = new Section(Settings.ROOT, written, () -> effective, warnings);
     checkVersion(root);
+    LogConfig log = LogReader.read(root);
+    StorageConfig storage = StorageReader.read(root);
+    HttpConfig http = HttpReader.read(root);
     var config =
         new Config(
-            LogReader.read(root),
-            StorageReader.read(root),
-            HttpReader.read(root),
-            new AuthConfig.None(),
+            log,
+            storage,
+            http,
+            AuthReader.read(root, http.tls()),
             ValidationReader.read(root),
             ListLimitsReader.read(root));
     return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));

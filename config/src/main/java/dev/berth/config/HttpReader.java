@@ -31,8 +31,8 @@ final class HttpReader {
         http.map("headers", HttpReader::header),
         http.section("h2c").bool("enabled"),
         http.duration("draintimeout"),
-        Optional.empty(),
-        List.of());
+        TlsReader.read(http),
+        http.each("trustedproxies", Network::parse));
   }
 
   private static String prefix(Section http) {

@@ -20,6 +20,11 @@ final class Messages {
     return line.toString();
   }
 
+  /** What a parser given to {@link Section#parsed} throws. Not for text that may be secret. */
+  static IllegalArgumentException expected(String kind, String found) {
+    return new IllegalArgumentException("expected " + kind + "; found " + quote(found));
+  }
+
   static String quote(String text) {
     return '"' + (text.length() > MAX_QUOTED ? text.substring(0, MAX_QUOTED) + "..." : text) + '"';
   }

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
@@ -20,7 +21,7 @@ import java.util.function.Supplier;
  * also noted as an effective setting, so {@code berth check} cannot disagree with the server.
  */
 final class Section {
-  private static final String HIDDEN = "<hidden>";
+  static final String HIDDEN = "<hidden>";
 
   private final Setting setting;
   private final Value.Mapping written;
@@ -99,6 +100,44 @@ final class Section {
 
   List<String> texts(String name) {
     return read(name, Typed::texts);
+  }
+
+  /** The section, once it is known to hold each of these keys with a value. */
+  Section require(String... names) {
+    for (String name : names) {
+      if (!has(name) || (value(name) instanceof Value.Scalar text && text.text().isBlank())) {
+        throw mistake(name, "missing");
+      }
+    }
+    return this;
+  }
+
+  Optional<Path> optionalPath(String name) {
+    return has(name) ? Optional.of(path(name)) : Optional.empty();
+  }
+
+  /** Text through a parser, whose {@link IllegalArgumentException} says what is wrong. */
+  <T> T parsed(String name, Function<String, T> parser) {
+    text(name);
+    return parse(value(name), name, parser);
+  }
+
+  /** The same for each item of a list. */
+  <T> List<T> each(String name, Function<String, T> parser) {
+    if (!texts(name).isEmpty()) {
+      return Typed.items(value(name)).stream().map(item -> parse(item, name, parser)).toList();
+    }
+    effective.get().remove(name);
+    return List.of();
+  }
+
+  private <T> T parse(Value value, String name, Function<String, T> parser) {
+    String key = row(name).key();
+    try {
+      return parser.apply(Typed.text(value, key).strip());
+    } catch (IllegalArgumentException e) {
+      throw value.origin().mistake(key, String.valueOf(e.getMessage()));
+    }
   }
 
   /** One of an enum's constants, in any case. */

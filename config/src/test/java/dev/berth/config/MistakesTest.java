@@ -22,9 +22,9 @@ class MistakesTest {
       delimiter = '|',
       textBlock =
           """
-          auth: htpasswd                      | auth.htpasswd: not supported
-          auth: {token: }                     | auth.token: not supported
-          http: {tls: {key: /k}}              | http.tls: not supported
+          auth: htpasswd                      | auth.htpasswd.realm: missing
+          auth: {token: }                     | auth.token.realm: missing
+          http: {tls: {key: /k}}              | http.tls.key: needs http.tls.certificate
           proxy: {remoteurl: x}               | proxy: not supported
           middleware: {storage: [{name: x}]}  | middleware.storage: not supported
           repositories: [{match: [a]}]        | repositories: not supported

@@ -127,9 +127,9 @@ class VariablesTest {
       delimiter = '|',
       textBlock =
           """
-          REGISTRY_AUTH                    | htpasswd | auth.htpasswd: not supported
-          REGISTRY_AUTH_TOKEN_SERVICE      | x        | auth.token: not supported
-          REGISTRY_HTTP_TLS_KEY            | /k       | http.tls: not supported
+          REGISTRY_AUTH                    | htpasswd | auth.htpasswd.realm: missing
+          REGISTRY_AUTH_TOKEN_SERVICE      | x        | auth.token.realm: missing
+          REGISTRY_HTTP_TLS_KEY            | /k       | http.tls.key: needs http.tls.certificate
           REGISTRY_STORAGE_S3_BUCKET       | b        | storage.s3: not supported
           REGISTRY_PROXY_REMOTEURL         | x        | proxy: not supported
           REGISTRY_HTTP_TSL_KEY            | /k       | http.tsl: unknown key; did you mean REGISTRY_HTTP_TLS?

@@ -1,0 +1,57 @@
+package dev.berth.config;
+
+import java.net.InetAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.List;
+
+/** Parses the URLs of other servers. The text stays out of messages: it can hold a password. */
+final class Urls {
+  private static final int MAX_PORT = 65_535;
+
+  private Urls() {}
+
+  /** A URL with a host, and with no user or fragment. */
+  static URI parse(String text, String... schemes) {
+    String expected =
+        "expected a URL that starts with " + String.join(":// or ", schemes) + "://, with no user";
+    URI url;
+    try {
+      url = new URI(text);
+    } catch (URISyntaxException e) {
+      throw new IllegalArgumentException(expected, e);
+    }
+    if (url.getHost() == null
+        || url.getScheme() == null
+        || !List.of(schemes).contains(url.getScheme())
+        || url.getPort() > MAX_PORT
+        || url.getRawUserInfo() != null
+        || url.getRawFragment() != null
+        || !url.toASCIIString().equals(text)) {
+      throw new IllegalArgumentException(expected);
+    }
+    return url;
+  }
+
+  /** Where keys come from: whoever could alter the reply could sign tokens. */
+  static URI secure(String text) {
+    URI url = parse(text, "https", "http");
+    if (url.getScheme().equals("http") && !isLoopback(url)) {
+      throw new IllegalArgumentException("needs https://; http:// is for loopback addresses only");
+    }
+    return url;
+  }
+
+  static URI withoutQuery(URI url) {
+    if (url.getRawQuery() != null) {
+      throw new IllegalArgumentException("this URL may have no query");
+    }
+    return url;
+  }
+
+  static boolean isLoopback(URI url) {
+    String host = url.getHost().replaceAll("[\\[\\]]", "");
+    return host.equalsIgnoreCase("localhost")
+        || Network.address(host).filter(InetAddress::isLoopbackAddress).isPresent();
+  }
+}
