@@ -1,0 +1,209 @@
+package dev.berth.auth.password;
+
+import static java.util.stream.Collectors.toUnmodifiableSet;
+
+import com.unboundid.ldap.sdk.DN;
+import com.unboundid.ldap.sdk.Entry;
+import com.unboundid.ldap.sdk.Filter;
+import com.unboundid.ldap.sdk.LDAPConnection;
+import com.unboundid.ldap.sdk.LDAPException;
+import com.unboundid.ldap.sdk.LDAPSearchException;
+import com.unboundid.ldap.sdk.RDN;
+import com.unboundid.ldap.sdk.ResultCode;
+import com.unboundid.ldap.sdk.SearchRequest;
+import com.unboundid.ldap.sdk.SearchResultEntry;
+import com.unboundid.ldap.sdk.SearchScope;
+import dev.berth.auth.Identity;
+import dev.berth.config.ConfigException;
+import dev.berth.config.LdapConfig;
+import dev.berth.oci.ApiError;
+import dev.berth.oci.ApiException;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Logs in at an LDAP server: finds the user's entry, binds as it, reads its groups. It blocks. */
+final class Directory {
+  private static final Logger LOG = LoggerFactory.getLogger(Directory.class);
+  private static final int MAX_GROUPS = 1000;
+  private static final Duration REST = Duration.ofSeconds(1);
+
+  /** How servers say that a password is wrong, or an account absent, locked or expired. */
+  private static final Set<ResultCode> REFUSALS =
+      Set.of(
+          ResultCode.INVALID_CREDENTIALS,
+          ResultCode.INAPPROPRIATE_AUTHENTICATION,
+          ResultCode.INSUFFICIENT_ACCESS_RIGHTS,
+          ResultCode.NO_SUCH_OBJECT,
+          ResultCode.CONSTRAINT_VIOLATION,
+          ResultCode.UNWILLING_TO_PERFORM);
+
+  private final LdapConfig config;
+  private final LdapFilters filters;
+  private final LdapDialer dialer;
+  private final String nobody;
+
+  /** After a time-out, queued logins fail at once, and do not each wait out their own. */
+  private volatile long restUntil = System.nanoTime();
+
+  Directory(LdapConfig config) {
+    this.config = config;
+    this.filters = new LdapFilters(config);
+    this.dialer = new LdapDialer(config);
+    this.nobody = new DN(new RDN("cn", "berth-" + UUID.randomUUID()), dn("basedn", config.baseDn())).toString();
+    dn("groupbasedn", config.groupBaseDn());
+  }
+
+  private static DN dn(String setting, String text) {
+    try {
+      return new DN(text);
+    } catch (LDAPException e) {
+      throw new ConfigException("auth.builtin.ldap." + setting + ": " + e.getMessage());
+    }
+  }
+
+  /** Empty for wrong credentials. Throws UNAVAILABLE if the server gives no verdict. */
+  Optional<Identity> logIn(String user, String password) {
+    long start = System.nanoTime();
+    if (start - restUntil < 0) {
+      throw unavailable();
+    }
+    boolean answering = false;
+    try (LDAPConnection connection = dialer.open()) {
+      if (!config.bindDn().isEmpty()) {
+        bindAsSearcher(connection);
+      }
+      Optional<Entry> entry = find(connection, user);
+      answering = true;
+      // An unknown user costs a bind too.
+      if (!accepts(connection, entry.map(Entry::getDN).orElse(nobody), password) || entry.isEmpty()) {
+        return Optional.empty();
+      }
+      bindAsSearcher(connection);
+      return identify(connection, entry.get(), user);
+    } catch (LDAPException e) {
+      if (!answering && System.nanoTime() - start >= config.timeout().toNanos()) {
+        restUntil = System.nanoTime() + REST.toNanos();
+      }
+      LOG.warn(
+          "{} could not check user={}: {}: {}",
+          config.url(),
+          Names.quoted(user),
+          e.getResultCode().getName(),
+          Names.quoted(String.valueOf(e.getMessage())));
+      throw unavailable();
+    }
+  }
+
+  private void bindAsSearcher(LDAPConnection connection) throws LDAPException {
+    try {
+      connection.bind(config.bindDn(), config.bindDn().isEmpty() ? "" : config.bindPassword());
+    } catch (LDAPException e) {
+      throw new LDAPException(e.getResultCode(), "binding as binddn: " + e.getMessage(), e);
+    }
+  }
+
+  private static boolean accepts(LDAPConnection connection, String dn, String password)
+      throws LDAPException {
+    try {
+      return connection.bind(dn, password).getResultCode().equals(ResultCode.SUCCESS);
+    } catch (LDAPException e) {
+      if (REFUSALS.contains(e.getResultCode())) {
+        return false;
+      }
+      throw e;
+    }
+  }
+
+  private Optional<Entry> find(LDAPConnection connection, String user) throws LDAPException {
+    try {
+      return search(connection, config.baseDn(), filters.user(user), filters.nameAttribute(), 1)
+          .stream()
+          .map(Entry.class::cast)
+          .findFirst();
+    } catch (LDAPSearchException e) {
+      if (!e.getResultCode().equals(ResultCode.SIZE_LIMIT_EXCEEDED)) {
+        throw e;
+      }
+      LOG.warn("userfilter finds several entries for user={}", Names.quoted(user));
+      return Optional.empty();
+    }
+  }
+
+  /**
+   * The name comes from the entry, never from what was typed: a server matches many spellings and
+   * aliases, and each would otherwise be a new user whom no deny rule names.
+   */
+  private Optional<Identity> identify(LDAPConnection connection, Entry entry, String typed)
+      throws LDAPException {
+    Optional<String> name = nameOf(entry);
+    // Else one who may edit their own entry could add another's name to it.
+    if (name.isEmpty()
+        || (!name.get().equals(typed)
+            && find(connection, name.get()).filter(e -> e.getDN().equals(entry.getDN())).isEmpty())) {
+      LOG.warn(
+          "{} cannot log in: its {} must be readable, unique and free of colons",
+          Names.quoted(entry.getDN()),
+          filters.nameAttribute());
+      return Optional.empty();
+    }
+    Set<String> groups = groupsOf(connection, name.get(), entry.getDN());
+    return Optional.of(new Identity(Names.lowerCase(name.get()), Identity.Source.LDAP, groups));
+  }
+
+  /** Of several values: the one in the entry's DN, or else the first in order. */
+  private Optional<String> nameOf(Entry entry) throws LDAPException {
+    RDN rdn = entry.getRDN();
+    return values(entry)
+        .sorted(
+            Comparator.comparing(
+                    (String value) ->
+                        rdn == null || !rdn.hasAttributeValue(filters.nameAttribute(), value))
+                .thenComparing(Names::lowerCase))
+        .flatMap(value -> filters.nameIn(value).stream())
+        .findFirst()
+        .filter(Names::isValid);
+  }
+
+  /** All or a failure: a group left out could be one that a rule denies. */
+  private Set<String> groupsOf(LDAPConnection connection, String name, String dn)
+      throws LDAPException {
+    if (!filters.hasGroups()) {
+      return Set.of();
+    }
+    Filter filter = filters.groups(name, dn);
+    return search(connection, config.groupBaseDn(), filter, config.groupAttribute(), MAX_GROUPS)
+        .stream()
+        .flatMap(Directory::values)
+        .filter(Names::isValid)
+        .collect(toUnmodifiableSet());
+  }
+
+  /** One attribute was asked for, but it may come back under another of its names. */
+  private static Stream<String> values(Entry entry) {
+    return entry.getAttributes().stream().flatMap(attribute -> Stream.of(attribute.getValues()));
+  }
+
+  private List<SearchResultEntry> search(
+      LDAPConnection connection, String base, Filter filter, String attribute, int limit)
+      throws LDAPSearchException {
+    var request = new SearchRequest(base, SearchScope.SUB, filter, attribute);
+    request.setSizeLimit(limit);
+    request.setTimeLimitSeconds((int) Math.max(1, config.timeout().toSeconds()));
+    List<SearchResultEntry> entries = connection.search(request).getSearchEntries();
+    if (entries.size() > limit) {
+      throw new LDAPSearchException(ResultCode.SIZE_LIMIT_EXCEEDED, "too many entries");
+    }
+    return entries;
+  }
+
+  private static ApiException unavailable() {
+    return ApiError.UNAVAILABLE.because("the LDAP server cannot check passwords now");
+  }
+}

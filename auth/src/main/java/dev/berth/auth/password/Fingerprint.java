@@ -1,0 +1,35 @@
+package dev.berth.auth.password;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.security.SecureRandom;
+
+/** Stands for a name and password in memory: their hash under a key that dies with the process. */
+record Fingerprint(long high, long low) {
+  private static final byte[] KEY = new byte[16];
+  private static final ThreadLocal<MessageDigest> SHA_256 =
+      ThreadLocal.withInitial(Fingerprint::sha256);
+
+  static {
+    new SecureRandom().nextBytes(KEY);
+  }
+
+  /** The name holds no colon. A prefixed key does for HMAC, as the hash is cut and never shown. */
+  static Fingerprint of(String user, String password) {
+    MessageDigest digest = SHA_256.get();
+    digest.update(KEY);
+    ByteBuffer hash = ByteBuffer.wrap(digest.digest((user + ":" + password).getBytes(UTF_8)));
+    return new Fingerprint(hash.getLong(), hash.getLong());
+  }
+
+  private static MessageDigest sha256() {
+    try {
+      return MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("every JVM has SHA-256", e);
+    }
+  }
+}

@@ -1,0 +1,74 @@
+package dev.berth.auth.password;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import javax.net.ssl.SSLParameters;
+import javax.net.ssl.SSLSocket;
+import javax.net.ssl.SSLSocketFactory;
+
+/** TLS sockets whose handshake has a time limit and checks the host name, as the JDK's do not. */
+final class LdapSockets extends SSLSocketFactory {
+  private final SSLSocketFactory plain;
+  private final int timeoutMillis;
+
+  LdapSockets(SSLSocketFactory plain, int timeoutMillis) {
+    this.plain = plain;
+    this.timeoutMillis = timeoutMillis;
+  }
+
+  private Socket strict(Socket socket) throws IOException {
+    SSLSocket tls = (SSLSocket) socket;
+    SSLParameters parameters = tls.getSSLParameters();
+    parameters.setEndpointIdentificationAlgorithm("LDAPS");
+    tls.setSSLParameters(parameters);
+    tls.setSoTimeout(timeoutMillis);
+    return tls;
+  }
+
+  @Override
+  public Socket createSocket() throws IOException {
+    return strict(plain.createSocket());
+  }
+
+  /** StartTLS. The handshake runs here, while the time limit is still ours. */
+  @Override
+  public Socket createSocket(Socket socket, String host, int port, boolean autoClose)
+      throws IOException {
+    SSLSocket tls = (SSLSocket) strict(plain.createSocket(socket, host, port, autoClose));
+    tls.startHandshake();
+    return tls;
+  }
+
+  @Override
+  public Socket createSocket(String host, int port) throws IOException {
+    return strict(plain.createSocket(host, port));
+  }
+
+  @Override
+  public Socket createSocket(String host, int port, InetAddress local, int localPort)
+      throws IOException {
+    return strict(plain.createSocket(host, port, local, localPort));
+  }
+
+  @Override
+  public Socket createSocket(InetAddress host, int port) throws IOException {
+    return strict(plain.createSocket(host, port));
+  }
+
+  @Override
+  public Socket createSocket(InetAddress host, int port, InetAddress local, int localPort)
+      throws IOException {
+    return strict(plain.createSocket(host, port, local, localPort));
+  }
+
+  @Override
+  public String[] getDefaultCipherSuites() {
+    return plain.getDefaultCipherSuites();
+  }
+
+  @Override
+  public String[] getSupportedCipherSuites() {
+    return plain.getSupportedCipherSuites();
+  }
+}

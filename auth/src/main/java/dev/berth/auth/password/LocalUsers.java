@@ -1,0 +1,53 @@
+package dev.berth.auth.password;
+
+import static java.util.stream.Collectors.toUnmodifiableSet;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** One version of the users who have a bcrypt hash. */
+final class LocalUsers {
+  private final Map<String, String> hashes;
+  private final List<String> decoys;
+  private final Set<String> skeletons;
+  private final String version = UUID.randomUUID().toString();
+
+  LocalUsers(Map<String, String> hashes) {
+    this.hashes = hashes;
+    this.decoys = List.copyOf(hashes.values());
+    this.skeletons = hashes.keySet().stream().map(Names::skeleton).collect(toUnmodifiableSet());
+  }
+
+  boolean areStill(Map<String, String> current) {
+    return hashes.equals(current);
+  }
+
+  @Nullable String hashOf(String user) {
+    return hashes.get(user);
+  }
+
+  /** Whether the name is a local user's, in any spelling. */
+  boolean reserve(String name) {
+    return skeletons.contains(Names.skeleton(name));
+  }
+
+  /** Some real user's hash, always the same for a name, so that even mixed costs tell nothing. */
+  Optional<String> decoyFor(String user) {
+    return decoys.isEmpty()
+        ? Optional.empty()
+        : Optional.of(decoys.get(Math.floorMod(Fingerprint.of(user, "").low(), decoys.size())));
+  }
+
+  String version() {
+    return version;
+  }
+
+  /** What a successful login of this name rests on: it stands only while this is unchanged. */
+  String basisFor(String user) {
+    return hashes.getOrDefault(user, version);
+  }
+}

@@ -1,0 +1,83 @@
+package dev.berth.auth.password;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+
+/**
+ * Limits the different guesses from an origin. A guess counts from before it is checked, so
+ * parallel guesses gain nothing; one that turns out not to be wrong is taken back.
+ */
+final class Throttle {
+  static final int PER_USER = 10;
+  static final int PER_ORIGIN = 100;
+  static final int CAPACITY = 50_000;
+  static final Duration WINDOW = Duration.ofMinutes(5);
+
+  private record Guess(Fingerprint credentials, long user, long at) {}
+
+  private final Clock clock;
+
+  /** The least recently active origin comes first. No list is empty. */
+  private final Map<Origin, List<Guess>> guesses = new LinkedHashMap<>(16, 0.75f, true);
+
+  private int total;
+
+  Throttle(Clock clock) {
+    this.clock = clock;
+  }
+
+  /** Returns whether the guess may be checked. A repeat may, and is not counted again. */
+  boolean admit(Origin origin, String user, Fingerprint credentials) {
+    long anySpelling = Fingerprint.of(Names.skeleton(user), "").high();
+    return admit(origin, new Guess(credentials, anySpelling, clock.millis()));
+  }
+
+  private synchronized boolean admit(Origin origin, Guess guess) {
+    remove(origin, old -> Math.abs(guess.at - old.at) >= WINDOW.toMillis());
+    List<Guess> earlier = guesses.computeIfAbsent(origin, unused -> new ArrayList<>(2));
+    int forUser = 0;
+    for (Guess old : earlier) {
+      if (old.credentials.equals(guess.credentials)) {
+        return true;
+      }
+      if (old.user == guess.user) {
+        forUser++;
+      }
+    }
+    if (forUser >= PER_USER || earlier.size() >= PER_ORIGIN) {
+      return false;
+    }
+    earlier.add(guess);
+    total++;
+    Iterator<List<Guess>> idlest = guesses.values().iterator();
+    while (total > CAPACITY) {
+      total -= idlest.next().size();
+      idlest.remove();
+    }
+    return true;
+  }
+
+  /** Takes back this guess alone: a login of one's own must not buy guesses at other users. */
+  synchronized void takeBack(Origin origin, Fingerprint credentials) {
+    remove(origin, guess -> guess.credentials.equals(credentials));
+  }
+
+  private void remove(Origin origin, Predicate<Guess> unwanted) {
+    List<Guess> list = guesses.get(origin);
+    if (list == null) {
+      return;
+    }
+    total -= list.size();
+    list.removeIf(unwanted);
+    total += list.size();
+    if (list.isEmpty()) {
+      guesses.remove(origin);
+    }
+  }
+}
