@@ -3,6 +3,7 @@ package dev.berth.server;
 import dev.berth.config.Address;
 import dev.berth.config.HttpConfig;
 import dev.berth.server.api.Api;
+import dev.berth.server.tls.ServerTls;
 import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import javax.net.ssl.SSLHandshakeException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -36,17 +38,20 @@ final class Listener {
 
   private final HttpConfig config;
   private final ConnectionLimits limits;
+  private final ServerTls tls;
   private final List<HttpServer> servers = new CopyOnWriteArrayList<>();
   private final AtomicInteger connections = new AtomicInteger();
 
-  private Listener(HttpConfig config, ConnectionLimits limits) {
+  private Listener(HttpConfig config, ConnectionLimits limits, ServerTls tls) {
     this.config = config;
     this.limits = limits;
+    this.tls = tls;
   }
 
   static Listener open(
-      Vertx vertx, int loops, HttpConfig config, ConnectionLimits limits, Api api) {
-    Listener listener = new Listener(config, limits);
+      Vertx vertx, int loops, HttpConfig config, ConnectionLimits limits, Api api, ServerTls tls) {
+    Listener listener = new Listener(config, limits, tls);
+    tls.start(vertx);
     try {
       SocketAddress socket = socket(config.address());
       vertx
@@ -81,7 +86,7 @@ final class Listener {
             .connectionHandler(this::admit)
             .requestHandler(api::handle)
             .invalidRequestHandler(api::handleMalformed)
-            .exceptionHandler(failure -> LOG.debug("a connection failed: {}", failure.toString()));
+            .exceptionHandler(Listener::report);
     servers.add(server);
     return server;
   }
@@ -98,15 +103,25 @@ final class Listener {
             .setIdleTimeout((int) limits.idleTimeout().toMillis())
             .setIdleTimeoutUnit(TimeUnit.MILLISECONDS);
     options.getInitialSettings().setMaxHeaderListSize(MAX_REQUEST_LINE_BYTES + MAX_HEADER_BYTES);
+    tls.configure(options);
     return options;
   }
 
   private void admit(HttpConnection connection) {
     connection.closeHandler(closed -> connections.decrementAndGet());
-    connection.exceptionHandler(
-        failure -> LOG.debug("a connection failed: {}", failure.toString()));
+    connection.exceptionHandler(Listener::report);
     if (connections.incrementAndGet() > limits.maxConnections()) {
       connection.close();
+    }
+    tls.admit(connection);
+  }
+
+  /** A client is told little about a refused handshake, so the log must have the cause. */
+  private static void report(Throwable failure) {
+    if (failure instanceof SSLHandshakeException) {
+      LOG.info("a TLS handshake failed: {}", failure.getMessage());
+    } else {
+      LOG.debug("a connection failed: {}", failure.toString());
     }
   }
 

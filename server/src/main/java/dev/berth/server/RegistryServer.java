@@ -2,18 +2,22 @@ package dev.berth.server;
 
 import dev.berth.config.Address;
 import dev.berth.config.Config;
+import dev.berth.config.FileWatcher;
 import dev.berth.server.api.Api;
 import dev.berth.server.http.AccessLog;
+import dev.berth.server.tls.ServerTls;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.file.FileSystemOptions;
 import java.io.OutputStream;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
 /** A running registry. Its methods block, so none may be called on an event loop. */
 public final class RegistryServer implements AutoCloseable {
   private static final int MAX_EVENT_LOOPS = 16;
+  private static final Duration RELOAD_INTERVAL = Duration.ofSeconds(1);
 
   /** How to undo each step of the start, latest first. */
   private final Deque<Runnable> stops;
@@ -37,14 +41,16 @@ public final class RegistryServer implements AutoCloseable {
       // Closed last: a drained request is recorded after its connection has gone.
       AccessLog log = config.log().accessLog() ? AccessLog.to(accessLog) : AccessLog.NONE;
       stops.push(log::close);
+      FileWatcher watcher = new FileWatcher(RELOAD_INTERVAL);
+      stops.push(watcher::close);
+      ServerTls tls = ServerTls.load(config.http().tls(), watcher);
       int loops = Math.min(Runtime.getRuntime().availableProcessors(), MAX_EVENT_LOOPS);
       Vertx vertx = newVertx(loops);
       stops.push(() -> vertx.close().await());
       Store store = Store.open(vertx, config);
       stops.push(store.driver()::close);
-      Listener listener =
-          Listener.open(
-              vertx, loops, config.http(), limits, new Api(config, store.registry(), log));
+      Api api = new Api(config, store.registry(), log, tls);
+      Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
       stops.push(listener::drain);
       return new RegistryServer(stops, listener.address());
     } catch (RuntimeException e) {

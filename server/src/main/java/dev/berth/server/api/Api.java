@@ -7,6 +7,7 @@ import dev.berth.server.http.AccessLog;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Query;
 import dev.berth.server.http.Urls;
+import dev.berth.server.tls.ServerTls;
 import dev.berth.storage.Registry;
 import dev.berth.storage.async.Futures;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
@@ -26,14 +27,16 @@ public final class Api {
   private final CallParser parser;
   private final Dispatcher dispatcher;
   private final AccessLog accessLog;
+  private final ServerTls tls;
 
-  public Api(Config config, Registry registry, AccessLog accessLog) {
+  public Api(Config config, Registry registry, AccessLog accessLog, ServerTls tls) {
     this.root = config.http().prefix() + "/v2/";
     this.configuredHeaders = config.http().headers();
     this.urls = new Urls(config.http());
     this.parser = new CallParser(config.lists());
     this.dispatcher = new Dispatcher(registry, urls);
     this.accessLog = accessLog;
+    this.tls = tls;
   }
 
   public void handle(HttpServerRequest request) {
@@ -70,6 +73,7 @@ public final class Api {
   private Future<Void> route(Exchange exchange) {
     HttpServerRequest request = exchange.request();
     HttpServerResponse response = exchange.response();
+    tls.verifiedPeer(request);
     String path = request.path() == null ? "" : request.path();
     if (path.equals("/")) {
       return response.putHeader(HttpHeaders.CACHE_CONTROL, "no-cache").end();

@@ -1,0 +1,78 @@
+package dev.berth.server.tls;
+
+import dev.berth.oci.ApiError;
+import io.netty.channel.Channel;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpConnection;
+import io.vertx.core.net.impl.ConnectionBase;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Holds open connections to the current CAs and CRL. The handshake cannot: a resumed session skips
+ * its check, and a connection may outlive its certificate.
+ */
+final class Peers {
+  private static final Logger LOG = LoggerFactory.getLogger(Peers.class);
+  private static final Duration PATROL_INTERVAL = Duration.ofMillis(500);
+
+  private final ClientPolicy policy;
+  private final Supplier<ClientTrust> trust;
+  private final Map<Channel, Peer> open = new ConcurrentHashMap<>();
+
+  Peers(ClientPolicy policy, Supplier<ClientTrust> trust) {
+    this.policy = policy;
+    this.trust = trust;
+  }
+
+  void admit(HttpConnection connection) {
+    cutOffIfRefused(peerOf(connection));
+  }
+
+  /** The next patrol closes a refused connection, which leaves a moment to say why. */
+  Optional<X509Certificate> verified(HttpConnection connection) {
+    Peer.Verdict verdict = peerOf(connection).judge(trust.get());
+    if (verdict.refusal().isPresent()) {
+      throw ApiError.DENIED.because(verdict.refusal().get());
+    }
+    return verdict.verified();
+  }
+
+  /** Runs off the event loops, since a reload has every chain validated again. */
+  void patrol(Vertx vertx) {
+    vertx.setPeriodic(
+        PATROL_INTERVAL.toMillis(),
+        tick ->
+            vertx
+                .executeBlocking(
+                    () -> {
+                      open.values().forEach(this::cutOffIfRefused);
+                      return true;
+                    })
+                .onFailure(failure -> LOG.error("cannot check the open connections", failure)));
+  }
+
+  private void cutOffIfRefused(Peer peer) {
+    if (peer.judge(trust.get()).refusal().isPresent()) {
+      peer.cutOff();
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // addListener returns the future it was called on.
+  private Peer peerOf(HttpConnection connection) {
+    Channel channel = ((ConnectionBase) connection).channel();
+    Peer peer = open.get(channel);
+    if (peer == null) {
+      peer = new Peer(connection, channel, policy);
+      open.put(channel, peer);
+      channel.closeFuture().addListener(closed -> open.remove(channel));
+    }
+    return peer;
+  }
+}

@@ -1,0 +1,89 @@
+package dev.berth.server.tls;
+
+import dev.berth.config.FileWatcher;
+import dev.berth.config.TlsConfig;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.ClientAuth;
+import io.vertx.core.http.HttpConnection;
+import io.vertx.core.http.HttpServerOptions;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.HttpVersion;
+import io.vertx.core.net.JdkSSLEngineOptions;
+import io.vertx.core.net.KeyCertOptions;
+import io.vertx.core.net.TrustOptions;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * TLS whose key manager and trust manager follow the files. The listener's options are set once and
+ * never replaced, so no reload can drop one of them, such as the demand for a client certificate.
+ */
+final class ReloadingTls implements ServerTls {
+  /** Renegotiation would let a client repeat costly handshakes, and swap its certificate. */
+  private static final String NO_RENEGOTIATION = "jdk.tls.rejectClientInitiatedRenegotiation";
+
+  private final TlsConfig config;
+  private final List<String> cipherSuites;
+  private final ServerKeyManager keys;
+  private final TrustFiles trust;
+  private final Peers peers;
+
+  private ReloadingTls(TlsConfig config, FileWatcher watcher) {
+    this.config = config;
+    this.cipherSuites = CipherSuites.enabled(config.cipherSuites());
+    this.keys = ServerKeyManager.watching(config, watcher);
+    this.trust = TrustFiles.watching(config, watcher);
+    this.peers = new Peers(ClientPolicy.of(config.clientAuth()), trust::current);
+  }
+
+  static ServerTls load(TlsConfig config, FileWatcher watcher) {
+    System.getProperties().putIfAbsent(NO_RENEGOTIATION, "true");
+    return new ReloadingTls(config, watcher);
+  }
+
+  @Override
+  public void configure(HttpServerOptions options) {
+    ClientPolicy policy = ClientPolicy.of(config.clientAuth());
+    options
+        .setSsl(true)
+        .setSslEngineOptions(new JdkSSLEngineOptions())
+        .setKeyCertOptions(KeyCertOptions.wrap(keys))
+        .setTrustOptions(TrustOptions.wrap(new ClientTrustManager(policy, trust::current)))
+        .setEnabledSecureTransportProtocols(Set.copyOf(config.protocols()))
+        .setHttp2ClearTextEnabled(false)
+        .setUseAlpn(true)
+        .setAlpnVersions(
+            config.http2()
+                ? List.of(HttpVersion.HTTP_2, HttpVersion.HTTP_1_1, HttpVersion.HTTP_1_0)
+                : List.of(HttpVersion.HTTP_1_1, HttpVersion.HTTP_1_0));
+    if (asksClients()) {
+      options.setClientAuth(policy.required() ? ClientAuth.REQUIRED : ClientAuth.REQUEST);
+    }
+    cipherSuites.forEach(options::addEnabledCipherSuite);
+  }
+
+  @Override
+  public void start(Vertx vertx) {
+    if (asksClients()) {
+      peers.patrol(vertx);
+    }
+  }
+
+  @Override
+  public void admit(HttpConnection connection) {
+    if (asksClients()) {
+      peers.admit(connection);
+    }
+  }
+
+  @Override
+  public Optional<X509Certificate> verifiedPeer(HttpServerRequest request) {
+    return asksClients() ? peers.verified(request.connection()) : Optional.empty();
+  }
+
+  private boolean asksClients() {
+    return config.clientAuth() != TlsConfig.ClientAuth.NONE;
+  }
+}

@@ -1,0 +1,36 @@
+package dev.berth.server.tls;
+
+import dev.berth.config.FileWatcher;
+import dev.berth.config.TlsConfig;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpConnection;
+import io.vertx.core.http.HttpServerOptions;
+import io.vertx.core.http.HttpServerRequest;
+import java.security.cert.X509Certificate;
+import java.util.Optional;
+
+/** What {@code http.tls} asks of the listener and of each request. The defaults are plain HTTP. */
+public interface ServerTls {
+  ServerTls PLAIN = new ServerTls() {};
+
+  /** Reads the files and follows their changes. A mistake in one is a {@code ConfigException}. */
+  static ServerTls load(Optional<TlsConfig> config, FileWatcher watcher) {
+    return config.isEmpty() ? PLAIN : ReloadingTls.load(config.get(), watcher);
+  }
+
+  default void configure(HttpServerOptions options) {}
+
+  /** Starts to look after open connections, for as long as {@code vertx} runs. */
+  default void start(Vertx vertx) {}
+
+  /** Takes a connection whose handshake is over, and closes it if its certificate is refused. */
+  default void admit(HttpConnection connection) {}
+
+  /**
+   * The client's certificate, if it chains to the current client CAs. Call it for every request: it
+   * throws {@code DENIED} once the certificate is revoked, expired or no longer trusted.
+   */
+  default Optional<X509Certificate> verifiedPeer(HttpServerRequest request) {
+    return Optional.empty();
+  }
+}
