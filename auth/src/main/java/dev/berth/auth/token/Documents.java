@@ -1,0 +1,83 @@
+package dev.berth.auth.token;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.berth.auth.pem.Pem;
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import io.vertx.core.Vertx;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpClient;
+import io.vertx.core.http.HttpClientOptions;
+import io.vertx.core.http.HttpClientResponse;
+import io.vertx.core.http.RequestOptions;
+import io.vertx.core.net.TrustOptions;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+
+/** Fetches small documents, within a size and a time, following no redirect. */
+final class Documents {
+  static final Duration TIME_LIMIT = Duration.ofSeconds(5);
+
+  private final Vertx vertx;
+  private final HttpClient client;
+
+  Documents(Vertx vertx, Optional<Path> ca) {
+    this.vertx = vertx;
+    HttpClientOptions options =
+        new HttpClientOptions().setKeepAlive(false).setConnectTimeout((int) TIME_LIMIT.toMillis());
+    ca.ifPresent(
+        file -> options.setTrustOptions(TrustOptions.wrap(Pem.trusting(Pem.certificates(file)))));
+    client = vertx.createHttpClient(options);
+  }
+
+  /** Names a URL without the parts that can hold a secret. */
+  static String describe(URI url) {
+    String port = url.getPort() < 0 ? "" : ":" + url.getPort();
+    return url.getScheme() + "://" + url.getHost() + port + url.getRawPath();
+  }
+
+  Future<String> get(URI url) {
+    Promise<String> text = Promise.promise();
+    long timer =
+        vertx.setTimer(
+            TIME_LIMIT.toMillis(),
+            id -> text.tryFail("no whole answer within " + TIME_LIMIT.toSeconds() + " s"));
+    Future.succeededFuture(url.toString())
+        .map(address -> new RequestOptions().setAbsoluteURI(address).setFollowRedirects(false))
+        .compose(options -> client.request(options.putHeader("Accept", "application/json")))
+        .compose(
+            request -> {
+              text.future().onFailure(e -> request.connection().close());
+              return request.send().onSuccess(response -> read(response, text));
+            })
+        .onFailure(text::tryFail);
+    return text.future()
+        .andThen(done -> vertx.cancelTimer(timer))
+        .recover(e -> Future.failedFuture(describe(url) + ": " + e.getMessage()));
+  }
+
+  Future<Void> close() {
+    return client.close();
+  }
+
+  private static void read(HttpClientResponse response, Promise<String> text) {
+    response.exceptionHandler(text::tryFail);
+    if (response.statusCode() != 200) {
+      text.tryFail("answered with status " + response.statusCode());
+      return;
+    }
+    Buffer body = Buffer.buffer();
+    response.handler(
+        chunk -> {
+          if (body.length() + chunk.length() > KeySet.MAX_BYTES) {
+            text.tryFail("larger than the limit of " + KeySet.MAX_BYTES + " bytes");
+          } else {
+            body.appendBuffer(chunk);
+          }
+        });
+    response.endHandler(end -> text.tryComplete(body.toString(UTF_8)));
+  }
+}

@@ -1,0 +1,88 @@
+package dev.berth.auth.token;
+
+import com.nimbusds.jose.jwk.JWK;
+import com.nimbusds.jose.jwk.KeyOperation;
+import com.nimbusds.jose.jwk.KeyUse;
+import dev.berth.config.ConfigException;
+import java.security.PublicKey;
+import java.security.cert.X509Certificate;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The usable keys of one source. Equal only to itself, so it also marks a version of the keys. */
+final class KeySet {
+  static final KeySet EMPTY = new KeySet();
+  static final int MAX_BYTES = 1024 * 1024;
+
+  private final List<TrustedKey> keys = new ArrayList<>();
+  private final Map<String, List<TrustedKey>> byId = new HashMap<>();
+
+  private KeySet() {}
+
+  static KeySet ofCertificates(List<X509Certificate> certificates) {
+    KeySet set = new KeySet();
+    certificates.forEach(each -> set.add(TrustedKey.of(each.getPublicKey()), null));
+    return set;
+  }
+
+  /**
+   * Reads a JWKS, passing over keys that are not for signatures or that Berth cannot use.
+   *
+   * @throws ConfigException if that leaves none
+   */
+  static KeySet ofJwks(String text, Object source) {
+    if (!(Json.object(text).orElse(Map.of()).get("keys") instanceof List<?> entries)) {
+      throw new ConfigException(source + ": not a JWKS, which is a JSON object with a keys array");
+    }
+    KeySet set = new KeySet();
+    for (Object entry : entries) {
+      Jwks.parse(entry).filter(KeySet::isForSignatures).ifPresent(set::add);
+    }
+    if (set.keys.isEmpty()) {
+      throw new ConfigException(
+          source + ": holds no usable signing key (" + Algorithm.USABLE_KEYS + ")");
+    }
+    return set;
+  }
+
+  List<TrustedKey> all() {
+    return Collections.unmodifiableList(keys);
+  }
+
+  List<TrustedKey> named(String id) {
+    return byId.getOrDefault(id, List.of());
+  }
+
+  private static boolean isForSignatures(JWK jwk) {
+    return (jwk.getKeyUse() == null || jwk.getKeyUse().equals(KeyUse.SIGNATURE))
+        && (jwk.getKeyOperations() == null || jwk.getKeyOperations().contains(KeyOperation.VERIFY));
+  }
+
+  private void add(JWK jwk) {
+    Jwks.publicKey(jwk)
+        .ifPresent(key -> add(new TrustedKey(key, algorithms(jwk, key)), jwk.getKeyID()));
+  }
+
+  private void add(TrustedKey key, @Nullable String givenId) {
+    if (key.algorithms().isEmpty()) {
+      return;
+    }
+    keys.add(key);
+    Set<String> ids = KeyIds.all(key.key());
+    if (givenId != null) {
+      ids.add(givenId);
+    }
+    ids.forEach(id -> byId.computeIfAbsent(id, unused -> new ArrayList<>()).add(key));
+  }
+
+  private static List<Algorithm> algorithms(JWK jwk, PublicKey key) {
+    return Algorithm.of(key).stream()
+        .filter(a -> jwk.getAlgorithm() == null || jwk.getAlgorithm().getName().equals(a.label()))
+        .toList();
+  }
+}

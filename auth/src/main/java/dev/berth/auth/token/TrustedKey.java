@@ -1,0 +1,15 @@
+package dev.berth.auth.token;
+
+import java.security.PublicKey;
+import java.util.List;
+
+/** A public key, with the algorithms that it may be used with. The key decides, not the token. */
+record TrustedKey(PublicKey key, List<Algorithm> algorithms) {
+  static TrustedKey of(PublicKey key) {
+    return new TrustedKey(key, Algorithm.of(key));
+  }
+
+  boolean allows(Algorithm algorithm) {
+    return algorithms.contains(algorithm);
+  }
+}
