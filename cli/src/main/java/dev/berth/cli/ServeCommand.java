@@ -1,4 +1,6 @@
 package dev.berth.cli;
+import java.nio.file.Path;
+import dev.berth.config.ConfigLoader;
 
 import dev.berth.cli.log.Logging;
 import dev.berth.config.Address;
@@ -33,7 +35,8 @@ final class ServeCommand implements Callable<Integer> {
     RegistryServer server =
         RegistryServer.start(loaded.config(), new FileOutputStream(FileDescriptor.out));
     Runtime.getRuntime().addShutdownHook(new Thread(() -> drainAndHalt(server, log), "berth-stop"));
-    log.info("listening on {}", describe(server.address()));
+    ConfigLoader.source(file.map(Path::of), System.getenv()).ifPresent(path -> server.reloadFrom(path, System.getenv()));
+log.info("listening on {}", describe(server.address()));
     new Semaphore(0).acquireUninterruptibly();
     return 0;
   }

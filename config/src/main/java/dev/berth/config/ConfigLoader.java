@@ -30,7 +30,7 @@ public final class ConfigLoader {
    * @throws ConfigException for the first mistake
    */
   public static LoadedConfig load(Optional<Path> file, Map<String, String> env) {
-    return file.or(() -> fileNamedBy(env))
+    return source(file, env)
         .map(path -> parse(TextFiles.read(path, YamlTree.MAX_BYTES), path.toString(), env))
         .orElseGet(() -> parse(BUILT_IN, "built-in settings", env));
   }
@@ -65,6 +65,11 @@ public final class ConfigLoader {
             ValidationReader.read(root),
             ListLimitsReader.read(root));
     return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));
+  }
+
+  /** The file that {@link #load} reads, if any. */
+  public static Optional<Path> source(Optional<Path> file, Map<String, String> env) {
+    return file.or(() -> fileNamedBy(env));
   }
 
   private static void checkVersion(Section root) {

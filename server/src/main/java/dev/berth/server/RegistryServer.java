@@ -1,4 +1,8 @@
 package dev.berth.server;
+import java.util.Map;
+import java.nio.file.Path;
+import java.time.Clock;
+import dev.berth.auth.Gate;
 
 import dev.berth.config.Address;
 import dev.berth.config.Config;
@@ -23,9 +27,9 @@ public final class RegistryServer implements AutoCloseable {
   private final Deque<Runnable> stops;
 
   private final Address address;
+private final ConfigReload reload;
 
-  private RegistryServer(Deque<Runnable> stops, Address address) {
-    this.stops = stops;
+  private RegistryServer(Deque<Runnable> stops, Address address, ConfigReload reload) { this.stops = stops; this.reload = reload;
     this.address = address;
   }
 
@@ -49,10 +53,12 @@ public final class RegistryServer implements AutoCloseable {
       stops.push(() -> vertx.close().await());
       Store store = Store.open(vertx, config);
       stops.push(store.driver()::close);
-      Api api = new Api(config, store.registry(), log, tls);
+      Gate gate = Gate.open(vertx, config.auth(), watcher, Clock.systemUTC());
+stops.push(gate::close);
+Api api = new Api(config, store.registry(), gate, log, tls);
       Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
       stops.push(listener::drain);
-      return new RegistryServer(stops, listener.address());
+      return new RegistryServer(stops, listener.address(), new ConfigReload(watcher, config, gate));
     } catch (RuntimeException e) {
       stops.forEach(Runnable::run);
       throw e;
@@ -71,7 +77,10 @@ public final class RegistryServer implements AutoCloseable {
                     .setFileCachingEnabled(false)));
   }
 
-  /** Where it listens, with the real port if a free one was asked for. */
+  /** Follows the file that the settings came from, with the variables that were laid over it. */
+public void reloadFrom(Path configFile, Map<String, String> env) { reload.follow(configFile, env); }
+
+/** Where it listens, with the real port if a free one was asked for. */
   public Address address() {
     return address;
   }

@@ -11,44 +11,44 @@ import java.util.List;
 import java.util.Optional;
 
 /** What a request asks for. Nothing after the parser looks at its method, path or query again. */
-sealed interface Call {
-  record Ping() implements Call {}
+sealed interface Call extends Needs {
+  record Ping() implements Call, Needs.Login {}
 
-  record Options(Route route) implements Call {}
+  record Options(Route route) implements Call, Needs.Login {}
 
-  record ListRepositories(PageRequest page) implements Call {}
+  record ListRepositories(PageRequest page) implements Call, Needs.Catalog {}
 
-  record ListTags(RepoName repo, PageRequest page) implements Call {}
+  record ListTags(RepoName repo, PageRequest page) implements Call, Needs.Pull {}
 
   record ListReferrers(
       RepoName repo, Digest subject, Optional<String> artifactType, PageRequest page)
-      implements Call {}
+      implements Call, Needs.Pull {}
 
-  record StatBlob(RepoName repo, Digest digest) implements Call {}
+  record StatBlob(RepoName repo, Digest digest) implements Call, Needs.Pull {}
 
-  record GetBlob(RepoName repo, Digest digest) implements Call {}
+  record GetBlob(RepoName repo, Digest digest) implements Call, Needs.Pull {}
 
-  record DeleteBlob(RepoName repo, Digest digest) implements Call {}
+  record DeleteBlob(RepoName repo, Digest digest) implements Call, Needs.Delete {}
 
-  record PutBlob(RepoName repo, Digest digest) implements Call {}
+  record PutBlob(RepoName repo, Digest digest) implements Call, Needs.Push {}
 
-  record MountBlob(RepoName repo, Digest digest, Optional<RepoName> from) implements Call {}
+  record MountBlob(RepoName repo, Digest digest, Optional<RepoName> from) implements Call, Needs.Push {}
 
-  record StartUpload(RepoName repo, Algorithm algorithm) implements Call {}
+  record StartUpload(RepoName repo, Algorithm algorithm) implements Call, Needs.Push {}
 
-  record StatUpload(RepoName repo, UploadId id) implements Call {}
+  record StatUpload(RepoName repo, UploadId id) implements Call, Needs.Push {}
 
-  record AppendUpload(RepoName repo, UploadId id) implements Call {}
+  record AppendUpload(RepoName repo, UploadId id) implements Call, Needs.Push {}
 
-  record FinishUpload(RepoName repo, UploadId id, Digest digest) implements Call {}
+  record FinishUpload(RepoName repo, UploadId id, Digest digest) implements Call, Needs.Push {}
 
-  record CancelUpload(RepoName repo, UploadId id) implements Call {}
+  record CancelUpload(RepoName repo, UploadId id) implements Call, Needs.Push {}
 
   /** GET or HEAD. */
-  record GetManifest(RepoName repo, Reference reference) implements Call {}
+  record GetManifest(RepoName repo, Reference reference) implements Call, Needs.Pull {}
 
   /** {@code extraTags} are those of the query. */
-  record PutManifest(RepoName repo, Reference reference, List<Tag> extraTags) implements Call {}
+  record PutManifest(RepoName repo, Reference reference, List<Tag> extraTags) implements Call, Needs.Push {}
 
-  record DeleteManifest(RepoName repo, Reference reference) implements Call {}
+  record DeleteManifest(RepoName repo, Reference reference) implements Call, Needs.Delete {}
 }

@@ -2,7 +2,7 @@ package dev.berth.server.api;
 
 import io.vertx.core.http.HttpMethod;
 
-/** The shapes of path below {@code /v2/}, and the methods that each takes. */
+/** The shapes of path, and the methods that each takes. */
 public enum Route {
   BASE("GET, HEAD"),
   CATALOG("GET, HEAD"),
@@ -11,7 +11,7 @@ public enum Route {
   MANIFEST("GET, HEAD, PUT, DELETE"),
   BLOB("GET, HEAD, DELETE"),
   UPLOADS("POST"),
-  UPLOAD("GET, HEAD, PATCH, PUT, DELETE");
+  UPLOAD("GET, HEAD, PATCH, PUT, DELETE"), TOKEN("GET, POST"), JWKS("GET, HEAD");
 
   private final String allow;
 
@@ -24,7 +24,10 @@ public enum Route {
     return allow;
   }
 
-  boolean takes(HttpMethod method) {
+  /** Whether anyone may call it, because it is how callers log in. */
+boolean isTokenServer() { return this == TOKEN || this == JWKS; }
+
+boolean takes(HttpMethod method) {
     return method.equals(HttpMethod.GET)
         ? this != UPLOADS
         : (" " + allow + ",").contains(" " + method.name() + ",");

@@ -28,6 +28,7 @@ public final class Exchange {
   private final HttpServerRequest request;
   private final Context context = Objects.requireNonNull(Vertx.currentContext());
   private final @Nullable RequestBody body;
+private String user = "";
 
   public Exchange(HttpServerRequest request) {
     this.request = request;
@@ -47,7 +48,12 @@ public final class Exchange {
     return request.response();
   }
 
-  public boolean isHead() {
+  /** Empty until the caller is known, and for an anonymous one. */
+public String user() { return user; }
+
+public void setUser(String user) { this.user = user; }
+
+public boolean isHead() {
     return request.method().equals(HttpMethod.HEAD);
   }
 

@@ -43,7 +43,7 @@ public final class Query {
     try {
       return URLDecoder.decode(text.replace("+", "%2B"), UTF_8);
     } catch (IllegalArgumentException e) {
-      throw ApiError.UNSUPPORTED.because(400, "'" + text + "' holds a malformed percent-escape");
+      throw ApiError.UNSUPPORTED.because(400, "the URL or form holds a malformed percent-escape");
     }
   }
 

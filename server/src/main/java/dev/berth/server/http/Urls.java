@@ -48,11 +48,14 @@ public final class Urls {
         + relative(path);
   }
 
-  public static String scheme(HttpServerRequest request) {
+  private static String scheme(HttpServerRequest request) {
+  return forwardedScheme(request).orElse(request.isSSL() ? "https" : "http");
+}
+
+public static Optional<String> forwardedScheme(HttpServerRequest request) {
     return forwarded(request, "proto", "X-Forwarded-Proto")
         .map(scheme -> scheme.toLowerCase(Locale.ROOT))
-        .filter(scheme -> scheme.equals("http") || scheme.equals("https"))
-        .orElse(request.isSSL() ? "https" : "http");
+        .filter(scheme -> scheme.equals("http") || scheme.equals("https"));
   }
 
   public static Optional<String> host(HttpServerRequest request) {

@@ -1,0 +1,133 @@
+package dev.berth.auth;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.berth.config.AccessRule;
+import dev.berth.config.AccessRule.Who;
+import dev.berth.config.Action;
+import dev.berth.config.NamePattern;
+import dev.berth.oci.RepoName;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** One version of the access rules. Grants add up, and a deny wins. */
+final class AccessPolicy {
+  /** A rule that applies to some caller, with that caller's name in its patterns. */
+  private record Applied(List<NamePattern> repositories, AccessRule rule) {}
+
+  private record Question(Identity who, String repository) {}
+
+  private final Optional<List<AccessRule>> rules;
+  private final Map<String, Set<String>> members;
+  private final LoadingCache<Identity, List<Applied>> applied =
+      Caffeine.newBuilder().executor(Runnable::run).maximumSize(1000).build(this::rulesFor);
+  private final LoadingCache<Question, Scope> answers =
+      Caffeine.newBuilder().executor(Runnable::run).maximumSize(10_000).build(this::answer);
+
+  AccessPolicy(Optional<List<AccessRule>> rules, Map<String, Set<String>> members) {
+    this.rules = rules;
+    this.members = members;
+  }
+
+  boolean allows(Identity who, Scope need) {
+    return need.equals(Scope.CATALOG)
+        || need.isCoveredBy(List.of(answers.get(new Question(who, need.name()))));
+  }
+
+  /** Not remembered, since a catalog asks about every repository once. */
+  boolean mayPull(Identity who, RepoName repo) {
+    return actions(who, repo.path()).contains(Action.PULL);
+  }
+
+  /** The part of a scope that the rules allow. {@code *} asks for all that the caller holds. */
+  Optional<Scope> grant(Identity who, Scope asked) {
+    if (asked.equals(Scope.CATALOG)) {
+      return Optional.of(asked);
+    }
+    if (!asked.type().equals(Scope.REPOSITORY) || !RepoName.isValid(asked.name())) {
+      return Optional.empty();
+    }
+    List<String> granted =
+        answers.get(new Question(who, asked.name())).actions().stream()
+            .filter(
+                held ->
+                    asked.actions().contains(held) || asked.actions().contains(Scope.EVERY_ACTION))
+            .toList();
+    return granted.isEmpty()
+        ? Optional.empty()
+        : Optional.of(new Scope(Scope.REPOSITORY, asked.name(), granted));
+  }
+
+  boolean mentionsGroup(String group) {
+    return rules.orElse(List.of()).stream()
+        .flatMap(rule -> rule.who().stream())
+        .anyMatch(
+            who ->
+                who instanceof Who.Group named
+                    && (named.name().needsUser() || named.name().matches(group)));
+  }
+
+  private Scope answer(Question question) {
+    List<String> labels =
+        actions(question.who(), question.repository()).stream().map(Action::label).toList();
+    return new Scope(Scope.REPOSITORY, question.repository(), labels);
+  }
+
+  private Set<Action> actions(Identity who, String repository) {
+    if (rules.isEmpty()) {
+      return who.source() == Identity.Source.LOCAL ? EnumSet.allOf(Action.class) : Set.of();
+    }
+    Set<Action> allowed = EnumSet.noneOf(Action.class);
+    Set<Action> denied = EnumSet.noneOf(Action.class);
+    for (Applied each : applied.get(who)) {
+      if (each.repositories().stream().anyMatch(pattern -> pattern.matches(repository))) {
+        allowed.addAll(each.rule().allow());
+        denied.addAll(each.rule().deny());
+      }
+    }
+    allowed.removeAll(denied);
+    return allowed;
+  }
+
+  private List<Applied> rulesFor(Identity who) {
+    Set<String> groups = new HashSet<>(who.groups());
+    members.forEach(
+        (group, users) -> {
+          if (!who.isAnonymous() && users.contains(who.name())) {
+            groups.add(group);
+          }
+        });
+    List<Applied> found = new ArrayList<>();
+    for (AccessRule rule : rules.orElse(List.of())) {
+      if (rule.who().stream().anyMatch(named -> names(named, who, groups))) {
+        found.add(
+            new Applied(
+                rule.repositories().stream()
+                    .flatMap(pattern -> pattern.forUser(who.name()).stream())
+                    .toList(),
+                rule));
+      }
+    }
+    return found;
+  }
+
+  private static boolean names(Who named, Identity who, Set<String> groups) {
+    if (who.isAnonymous()) {
+      return named instanceof Who.Anyone;
+    } else if (named instanceof Who.User user) {
+      return user.name().forUser(who.name()).filter(name -> name.matches(who.name())).isPresent();
+    } else if (named instanceof Who.Group group) {
+      return group
+          .name()
+          .forUser(who.name())
+          .filter(name -> groups.stream().anyMatch(name::matches))
+          .isPresent();
+    }
+    return true;
+  }
+}

@@ -1,0 +1,121 @@
+package dev.berth.auth;
+
+import dev.berth.auth.token.TokenSigner;
+import dev.berth.auth.token.VerifiedToken;
+import dev.berth.config.Action;
+import dev.berth.config.AuthConfig;
+import dev.berth.config.FileWatcher;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.time.Clock;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The {@code builtin} mode. The current rules decide every call; a token can only narrow what they
+ * allow.
+ */
+final class BuiltinGate implements Gate {
+  private record Holder(Identity who, VerifiedToken token) {}
+
+  private final LocalUsers localUsers;
+  private final Identities identities;
+  private final TokenSigner signer;
+  private final IdentityClaim identityClaim;
+  private final BearerChallenges challenges;
+  private final TokenServer tokenServer;
+  private volatile AccessPolicy policy;
+
+  BuiltinGate(Vertx vertx, AuthConfig.Builtin config, FileWatcher files, Clock clock) {
+    policy = new AccessPolicy(config.access(), config.groups());
+    localUsers = LocalUsers.of(config, files);
+    signer = TokenSigner.of(vertx, config, files, clock);
+    identities = new Identities(vertx, config, localUsers, clock);
+    identityClaim = new IdentityClaim(localUsers);
+    challenges =
+        new BearerChallenges(
+            config
+                .realm()
+                .<Challenge.Realm>map(url -> new Challenge.Realm.Fixed(url.toString()))
+                .orElseGet(Challenge.Realm.Own::new),
+            config.service());
+    tokenServer = new TokenServer(config.service(), identities, localUsers, () -> policy, signer);
+  }
+
+  @Override
+  public Future<Pass> admit(Caller caller, List<Scope> needs) {
+    if (caller.credentials() instanceof Credentials.Bearer bearer) {
+      return signer
+          .verify(bearer.token())
+          .map(
+              token ->
+                  new Holder(
+                      identities.requireCertificate(identityClaim.read(token), caller), token))
+          .compose(
+              holder -> Future.succeededFuture(decide(holder, needs)),
+              failure -> refuse(failure, caller, needs));
+    }
+    return identities
+        .identify(caller)
+        .compose(
+            who -> Future.succeededFuture(decide(who, needs)),
+            failure -> refuse(failure, caller, needs));
+  }
+
+  private Pass decide(Identity who, List<Scope> needs) {
+    // An empty catalog would look like the answer, and the client would never send its login.
+    if (who.isAnonymous() && (needs.isEmpty() || needs.contains(Scope.CATALOG))) {
+      throw challenges.forNoLogin(needs);
+    }
+    AccessPolicy rules = requireAllowed(who, needs);
+    return new Pass(who.name(), repo -> rules.mayPull(who, repo));
+  }
+
+  private Pass decide(Holder holder, List<Scope> needs) {
+    Identity who = holder.who();
+    challenges.requireCovered(needs, holder.token());
+    AccessPolicy rules = requireAllowed(who, needs);
+    return new Pass(
+        who.name(),
+        repo ->
+            rules.mayPull(who, repo)
+                && (needs.contains(Scope.CATALOG)
+                    || Scope.of(repo, Action.PULL).isCoveredBy(holder.token().access())
+                    || rules.mayPull(Identity.ANONYMOUS, repo)));
+  }
+
+  private AccessPolicy requireAllowed(Identity who, List<Scope> needs) {
+    AccessPolicy rules = policy;
+    for (Scope need : needs) {
+      if (!rules.allows(who, need)) {
+        throw who.isAnonymous()
+            ? challenges.forNoLogin(needs)
+            : Refusal.denying(
+                who.name(), "the access rules do not give " + who.name() + " " + need);
+      }
+    }
+    return rules;
+  }
+
+  private Future<Pass> refuse(Throwable failure, Caller caller, List<Scope> needs) {
+    return Future.failedFuture(challenges.after(failure, caller.credentials(), needs));
+  }
+
+  @Override
+  public Optional<TokenServer> tokenServer() {
+    return Optional.of(tokenServer);
+  }
+
+  @Override
+  public void reload(AuthConfig config) {
+    if (config instanceof AuthConfig.Builtin builtin) {
+      policy = new AccessPolicy(builtin.access(), builtin.groups());
+      localUsers.setInline(builtin.users());
+    }
+  }
+
+  @Override
+  public void close() {
+    identities.close();
+  }
+}

@@ -1,0 +1,42 @@
+package dev.berth.auth;
+
+import dev.berth.config.AuthConfig;
+import dev.berth.config.FileWatcher;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.time.Clock;
+import java.util.List;
+import java.util.Optional;
+
+/** Decides on each call. There is one implementation for each {@code auth} mode. */
+public interface Gate {
+  /** Blocks while it reads the mode's files, and throws a ConfigException for a bad one. */
+  static Gate open(Vertx vertx, AuthConfig config, FileWatcher files, Clock clock) {
+    if (config instanceof AuthConfig.Builtin builtin) {
+      return new BuiltinGate(vertx, builtin, files, clock);
+    } else if (config instanceof AuthConfig.Token token) {
+      return new OutsideTokenGate(vertx, token, files);
+    } else if (config instanceof AuthConfig.Htpasswd htpasswd) {
+      return new HtpasswdGate(vertx, htpasswd, files, clock);
+    } else if (config instanceof AuthConfig.Silly silly) {
+      return new SillyGate(silly);
+    }
+    Future<Pass> open = Future.succeededFuture(Pass.toEverything(""));
+    return (caller, needs) -> open;
+  }
+
+  /**
+   * Fails with a {@link Refusal} unless the caller holds every scope. With none to hold, the caller
+   * must still have logged in or bring a token: that is how clients learn the scheme.
+   */
+  Future<Pass> admit(Caller caller, List<Scope> needs);
+
+  default Optional<TokenServer> tokenServer() {
+    return Optional.empty();
+  }
+
+  /** Takes over the users, groups and rules of a config that was read again. */
+  default void reload(AuthConfig config) {}
+
+  default void close() {}
+}

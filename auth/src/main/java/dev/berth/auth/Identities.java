@@ -1,0 +1,116 @@
+package dev.berth.auth;
+
+import dev.berth.auth.password.Logins;
+import dev.berth.auth.token.OidcIssuers;
+import dev.berth.config.AuthConfig;
+import dev.berth.config.AuthConfig.Certificates;
+import dev.berth.oci.ApiError;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.security.cert.X509Certificate;
+import java.time.Clock;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import javax.naming.InvalidNameException;
+import javax.naming.ldap.LdapName;
+import javax.naming.ldap.Rdn;
+
+/** Finds out who a caller is, from the sources of {@code auth.builtin}. */
+final class Identities {
+  private final Certificates certificates;
+  private final LocalUsers localUsers;
+  private final Logins logins;
+  private final OidcIssuers issuers;
+
+  Identities(Vertx vertx, AuthConfig.Builtin config, LocalUsers localUsers, Clock clock) {
+    this.certificates = config.certificates();
+    this.localUsers = localUsers;
+    this.logins = Logins.create(vertx, localUsers, config.ldap(), clock);
+    this.issuers = OidcIssuers.of(vertx, config.oidc(), clock);
+  }
+
+  /** By password, certificate or neither. A token of Berth's cannot be traded for another. */
+  Future<Identity> identify(Caller caller) {
+    if (caller.credentials() instanceof Credentials.None) {
+      return Future.succeededFuture(byCertificate(caller));
+    }
+    if (!(caller.credentials() instanceof Credentials.Basic basic)) {
+      return Future.failedFuture(
+          ApiError.UNAUTHORIZED.because(
+              "the Authorization header holds no user name and password"));
+    }
+    // First, or the reply would tell a caller with no certificate whether a guess was right.
+    if (certificates == Certificates.BOTH
+        && commonName(caller).filter(basic.user()::equalsIgnoreCase).isEmpty()) {
+      return Future.failedFuture(
+          ApiError.UNAUTHORIZED.because("a login needs that user's client certificate"));
+    }
+    Future<Identity> identity =
+        issuers.claims(basic.password())
+            ? issuers.verify(basic.password())
+            : logins.check(basic.user(), basic.password(), caller.address());
+    return certificates == Certificates.BOTH
+        ? identity.map(who -> requireCertificate(who, caller))
+        : identity;
+  }
+
+  /** Where a certificate was part of the login, its token counts only beside that certificate. */
+  Identity requireCertificate(Identity who, Caller caller) {
+    boolean needed =
+        !who.isAnonymous()
+            && (certificates == Certificates.BOTH || who.source() == Identity.Source.CERTIFICATE);
+    if (needed && !isNamedBy(who, caller)) {
+      throw ApiError.UNAUTHORIZED.because("this needs the client certificate of " + who.name());
+    }
+    return who;
+  }
+
+  private boolean isNamedBy(Identity who, Caller caller) {
+    return switch (who.source()) {
+      case CERTIFICATE -> byCertificate(caller).equals(who);
+      case LDAP -> commonName(caller).filter(who.name()::equalsIgnoreCase).isPresent();
+      default -> commonName(caller).filter(who.name()::equals).isPresent();
+    };
+  }
+
+  /** A certificate cannot stand in for a user who has a password here. */
+  private Identity byCertificate(Caller caller) {
+    if (certificates != Certificates.IDENTIFY) {
+      return Identity.ANONYMOUS;
+    }
+    return commonName(caller)
+        .filter(name -> !localUsers.get().containsKey(name))
+        .map(name -> new Identity(name, Identity.Source.CERTIFICATE, Set.of()))
+        .orElse(Identity.ANONYMOUS);
+  }
+
+  private static Optional<String> commonName(Caller caller) {
+    return caller
+        .certificate()
+        .flatMap(Identities::commonName)
+        .filter(name -> !name.isEmpty() && !name.contains(":"));
+  }
+
+  /** A subject with several common names is nobody. */
+  private static Optional<String> commonName(X509Certificate certificate) {
+    try {
+      List<Object> names =
+          new LdapName(certificate.getSubjectX500Principal().getName())
+              .getRdns().stream()
+                  .filter(part -> part.getType().equalsIgnoreCase("CN"))
+                  .map(Rdn::getValue)
+                  .toList();
+      return names.size() == 1 && names.get(0) instanceof String name
+          ? Optional.of(name)
+          : Optional.empty();
+    } catch (InvalidNameException malformed) {
+      return Optional.empty();
+    }
+  }
+
+  void close() {
+    logins.close();
+    issuers.close();
+  }
+}

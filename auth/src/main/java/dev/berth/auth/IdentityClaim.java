@@ -1,0 +1,66 @@
+package dev.berth.auth;
+
+import dev.berth.auth.token.VerifiedToken;
+import dev.berth.oci.ApiError;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Carries an identity in Berth's own tokens, so that today's rules can be applied to their holder.
+ */
+record IdentityClaim(LocalUsers localUsers) {
+  private static final String SOURCE = "berth_source";
+  private static final String GROUPS = "berth_groups";
+  private static final String PASSWORD = "berth_password_version";
+
+  /** A token goes in a header. Of more groups than this, it carries those that a rule names. */
+  private static final int MAX_GROUPS = 50;
+
+  Map<String, Object> write(Identity who, AccessPolicy policy) {
+    List<String> groups =
+        who.groups().stream()
+            .filter(group -> who.groups().size() <= MAX_GROUPS || policy.mentionsGroup(group))
+            .sorted()
+            .toList();
+    return Map.of(
+        SOURCE, who.source().name(), GROUPS, groups, PASSWORD, passwordVersion(who.name()));
+  }
+
+  /** Refuses the token of a user who has gone, or whose password has changed. */
+  Identity read(VerifiedToken token) {
+    Map<String, Object> claims = token.claims();
+    Identity.Source source = source(claims.get(SOURCE));
+    if (source == Identity.Source.NONE) {
+      return Identity.ANONYMOUS;
+    }
+    String version = passwordVersion(token.subject());
+    if (!version.equals(claims.get(PASSWORD))
+        || (source == Identity.Source.LOCAL) == version.isEmpty()) {
+      throw ApiError.UNAUTHORIZED.because("the user has changed since the token was issued");
+    }
+    Set<String> groups =
+        claims.get(GROUPS) instanceof List<?> names && !names.isEmpty()
+            ? names.stream().map(String::valueOf).collect(Collectors.toUnmodifiableSet())
+            : Set.of();
+    return new Identity(token.subject(), source, groups);
+  }
+
+  private static Identity.Source source(@Nullable Object claim) {
+    for (Identity.Source source : Identity.Source.values()) {
+      if (Objects.equals(source.name(), claim)) {
+        return source;
+      }
+    }
+    throw ApiError.UNAUTHORIZED.because("the token was not issued by Berth");
+  }
+
+  /** Changes with the salted hash, and tells nothing about the password without the salt. */
+  private String passwordVersion(String user) {
+    String hash = localUsers.get().get(user);
+    return hash == null ? "" : Integer.toHexString(hash.hashCode());
+  }
+}

@@ -1,0 +1,94 @@
+package dev.berth.auth;
+
+import dev.berth.auth.token.IssuedToken;
+import dev.berth.auth.token.TokenSigner;
+import dev.berth.oci.ApiError;
+import io.vertx.core.Future;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Issues Berth's own tokens. A refusal is a future failed with a {@link Refusal}. */
+public final class TokenServer {
+  /** A token for as much of what was asked as the rules allow, which may be nothing. */
+  public record Grant(
+      Identity who, IssuedToken token, List<Scope> scopes, Optional<String> refreshToken) {
+    @Override
+    public String toString() {
+      return "Grant[" + who.name() + ", " + scopes + "]";
+    }
+  }
+
+  private final String service;
+  private final Identities identities;
+  private final Supplier<AccessPolicy> policy;
+  private final TokenSigner signer;
+  private final IdentityClaim identityClaim;
+  private final RefreshTokens refreshTokens;
+
+  TokenServer(
+      String service,
+      Identities identities,
+      LocalUsers localUsers,
+      Supplier<AccessPolicy> policy,
+      TokenSigner signer) {
+    this.service = service;
+    this.identities = identities;
+    this.policy = policy;
+    this.signer = signer;
+    this.identityClaim = new IdentityClaim(localUsers);
+    this.refreshTokens = new RefreshTokens(localUsers, service);
+  }
+
+  public String service() {
+    return service;
+  }
+
+  /** The public keys, as a JWK set. */
+  public String jwks() {
+    return signer.jwks();
+  }
+
+  /** With {@code offline}, a user with a local password gets a refresh token too. */
+  public Future<Grant> issue(Caller caller, List<Scope> asked, boolean offline) {
+    return identify(caller)
+        .compose(
+            who -> {
+              boolean refreshable = offline && who.source() == Identity.Source.LOCAL;
+              return grant(
+                  who,
+                  asked,
+                  refreshable && caller.credentials() instanceof Credentials.Basic login
+                      ? refreshTokens.seal(login)
+                      : Optional.empty());
+            });
+  }
+
+  public Future<Grant> refresh(Caller caller, String refreshToken, List<Scope> asked) {
+    Optional<Credentials.Basic> login = refreshTokens.open(refreshToken);
+    if (login.isEmpty()) {
+      return refuse(
+          ApiError.UNAUTHORIZED.because("the refresh token is not valid; log in again"),
+          Credentials.NONE);
+    }
+    return identify(caller.with(login.get()))
+        .compose(who -> grant(who, asked, Optional.of(refreshToken)));
+  }
+
+  private Future<Identity> identify(Caller caller) {
+    return identities.identify(caller).recover(failure -> refuse(failure, caller.credentials()));
+  }
+
+  private Future<Grant> grant(Identity who, List<Scope> asked, Optional<String> refreshToken) {
+    AccessPolicy rules = policy.get();
+    List<Scope> granted =
+        asked.stream().flatMap(scope -> rules.grant(who, scope).stream()).distinct().toList();
+    return signer
+        .issue(who.name(), granted, identityClaim.write(who, rules))
+        .map(token -> new Grant(who, token, granted, refreshToken));
+  }
+
+  private <T> Future<T> refuse(Throwable failure, Credentials credentials) {
+    return Future.failedFuture(Refusal.after(failure, new Challenge.Basic(service), credentials));
+  }
+}

@@ -1,0 +1,57 @@
+package dev.berth.server.api;
+
+import dev.berth.auth.Caller;
+import dev.berth.auth.Credentials;
+import dev.berth.auth.Refusal;
+import dev.berth.auth.TokenServer;
+import io.vertx.core.http.HttpServerRequest;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.spi.LoggingEventBuilder;
+
+/** The log lines that say who did what, and from where. */
+final class Audit {
+  private static final Logger LOG = LoggerFactory.getLogger(Audit.class);
+  private static final int MAX_USER_LENGTH = 256;
+
+  private Audit() {}
+
+  /** Logs the calls that change what can be pulled. */
+  static void answered(Call call, String user, Caller caller, HttpServerRequest request) {
+int status = request.response().getStatusCode();
+if (status != 201 && status != 202) { return; }
+    if (call instanceof Call.PutManifest put) {
+      line(user, caller)
+          .addKeyValue("repository", put.repo())
+          .addKeyValue("reference", put.reference())
+          .addKeyValue("digest", request.response().headers().get(Headers.CONTENT_DIGEST))
+          .log(put.extraTags().isEmpty() ? "pushed" : "pushed, with the tags " + put.extraTags());
+    } else if (call instanceof Call.DeleteManifest delete) {
+      line(user, caller).addKeyValue("repository", delete.repo()).addKeyValue("reference", delete.reference()).log("deleted");
+    } else if (call instanceof Call.DeleteBlob delete) {
+      line(user, caller).addKeyValue("repository", delete.repo()).addKeyValue("blob", delete.digest()).log("deleted");
+    }
+  }
+
+  static void granted(TokenServer.Grant grant, Caller caller) {
+    if (!grant.who().isAnonymous()) {
+      line(grant.who().name(), caller).addKeyValue("granted", grant.scopes()).log("issued a token");
+    }
+  }
+
+  /** Every client begins with an anonymous ping, and its refusal is no news. */
+  static void refused(Refusal refusal, Route route, Caller caller, HttpServerRequest request) {
+    if (route != Route.BASE || !(caller.credentials() instanceof Credentials.None)) {
+      line(refusal.user(), caller)
+          .addKeyValue("request", request.method().name() + " " + request.path())
+          .addKeyValue("reason", refusal.error().detail())
+          .log("refused");
+    }
+  }
+
+  private static LoggingEventBuilder line(String user, Caller caller) {
+    return LOG.atInfo()
+        .addKeyValue("user", user.isEmpty() ? "-" : user.substring(0, Math.min(user.length(), MAX_USER_LENGTH)))
+        .addKeyValue("from", caller.address().getHostAddress());
+  }
+}
