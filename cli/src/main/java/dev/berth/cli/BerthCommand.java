@@ -1,5 +1,10 @@
 package dev.berth.cli;
 
+import dev.berth.cli.setup.CertCommand;
+import dev.berth.cli.setup.CommandException;
+import dev.berth.cli.setup.InitCommand;
+import dev.berth.cli.setup.KeyCommand;
+import dev.berth.cli.setup.UserCommand;
 import java.io.PrintWriter;
 import java.util.Objects;
 import picocli.CommandLine;
@@ -16,7 +21,14 @@ import picocli.CommandLine.UnmatchedArgumentException;
     description = "A container registry in one process, with no database.",
     synopsisSubcommandLabel = "COMMAND",
     versionProvider = BerthCommand.Version.class,
-    subcommands = {ServeCommand.class, CheckCommand.class})
+    subcommands = {
+      ServeCommand.class,
+      CheckCommand.class,
+      InitCommand.class,
+      UserCommand.class,
+      CertCommand.class,
+      KeyCommand.class
+    })
 final class BerthCommand {
   @Option(
       names = {"-h", "--help"},
@@ -35,6 +47,7 @@ final class BerthCommand {
   static int execute(String[] args, PrintWriter out, PrintWriter err) {
     CommandLine line =
         new CommandLine(new BerthCommand()).setOut(out).setErr(err).setExpandAtFiles(false);
+    line.setCaseInsensitiveEnumValuesAllowed(true);
     try {
       return line.getExecutionStrategy().execute(line.parseArgs(args));
     } catch (ParameterException e) {
@@ -43,6 +56,10 @@ final class BerthCommand {
       e.getCommandLine().usage(err);
       return CommandLine.ExitCode.USAGE;
     } catch (ExecutionException e) {
+      if (e.getCause() instanceof CommandException failure) {
+        err.println("error: " + failure.getMessage());
+        return CommandLine.ExitCode.SOFTWARE;
+      }
       throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
   }

@@ -16,7 +16,7 @@ final class BuiltinReader {
   private static final Duration MIN_EXPIRY = Duration.ofSeconds(60);
 
   private static final Pattern BCRYPT =
-      Pattern.compile("\\$2[abxy]?\\$(0[4-9]|[12]\\d|3[01])\\$[./A-Za-z0-9]{53}");
+      Pattern.compile("\\$2[aby]\\$(0[4-9]|1[0-7])\\$[./A-Za-z0-9]{53}");
   private static final Pattern NAME = Pattern.compile("[^:\\p{Cc}]+");
 
   private BuiltinReader() {}
@@ -98,7 +98,7 @@ final class BuiltinReader {
   private static String hash(Value value, String key) {
     String hash = Typed.text(value, key).strip();
     if (!BCRYPT.matcher(hash).matches()) {
-      throw value.origin().mistake(key, "expected a bcrypt hash, as htpasswd -nB prints it");
+      throw value.origin().mistake(key, "expected a bcrypt hash of cost 4 to 17, from htpasswd -B");
     }
     return hash;
   }

@@ -21,6 +21,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -78,6 +79,14 @@ public final class Htpasswd {
       }
     }
     return Collections.unmodifiableMap(users);
+  }
+
+  /** The user whom a line is about, whatever its hash; none for a comment. */
+  public static Optional<String> userOf(String line) {
+    int colon = line.indexOf(':');
+    return colon < 0 || trim(line).startsWith("#")
+        ? Optional.empty()
+        : Optional.of(trim(line.substring(0, colon)));
   }
 
   /** Gives a missing file the user {@code docker}, whose password goes to {@code FILE.password}. */

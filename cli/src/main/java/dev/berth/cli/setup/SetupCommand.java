@@ -1,0 +1,35 @@
+package dev.berth.cli.setup;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** Gives a command its streams, and words its I/O failures. */
+abstract class SetupCommand implements Runnable {
+  @Spec CommandSpec spec = CommandSpec.create();
+
+  abstract void execute() throws IOException;
+
+  @Override
+  public final void run() {
+    try {
+      execute();
+    } catch (IOException e) {
+      throw CommandException.of(e);
+    }
+  }
+
+  final PrintWriter out() {
+    return spec.commandLine().getOut();
+  }
+
+  final void warn(String message) {
+    spec.commandLine().getErr().println("warning: " + message);
+  }
+
+  final ParameterException wrongUsage(String message) {
+    return new ParameterException(spec.commandLine(), message);
+  }
+}

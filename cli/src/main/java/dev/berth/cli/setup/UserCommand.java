@@ -1,0 +1,125 @@
+package dev.berth.cli.setup;
+
+import dev.berth.auth.password.Bcrypt;
+import dev.berth.config.AuthConfig;
+import java.io.Console;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code berth user}. */
+@Command(
+    name = "user",
+    description = "Manage the users in the registry's htpasswd file. No restart is needed.",
+    synopsisSubcommandLabel = "COMMAND",
+    subcommands = {UserCommand.Add.class, UserCommand.Remove.class, UserCommand.ListAll.class})
+public final class UserCommand {
+  private UserCommand() {}
+
+  @Command(
+      name = "add",
+      description =
+          "Add a user. On a terminal it asks for the password; otherwise it makes one up and shows"
+              + " it once.")
+  static final class Add extends SetupCommand {
+    @Mixin ConfigOption config = new ConfigOption();
+
+    @Parameters(paramLabel = "NAME", converter = UserName.class, description = "The user.")
+    String name = "";
+
+    @Option(names = "--password-stdin", description = "Read the password from standard input.")
+    boolean fromStdin;
+
+    @Option(names = "--generate", description = "Make a password up, on a terminal too.")
+    boolean generate;
+
+    @Option(names = "--replace", description = "If the user exists, set a new password.")
+    boolean replace;
+
+    @Override
+    void execute() throws IOException {
+      if (fromStdin && generate) {
+        throw wrongUsage("--password-stdin and --generate exclude each other");
+      }
+      UserFile file = fileFor(name, config);
+      if (!replace) {
+        file.requireAbsent(name);
+      }
+      Optional<String> chosen = chosenPassword();
+      String password = chosen.orElseGet(Passwords::generate);
+      file.put(name, Bcrypt.hash(password), replace);
+      out().println("Saved " + name + " in " + file.file());
+      if (chosen.isEmpty()) {
+        out().println("Password: " + password);
+      }
+    }
+
+    @SuppressWarnings("SystemConsoleNull") // Console.isTerminal() came after Java 17.
+    private Optional<String> chosenPassword() throws IOException {
+      if (fromStdin) {
+        return Optional.of(Passwords.read(System.in));
+      }
+      Console console = System.console();
+      return generate || console == null ? Optional.empty() : Optional.of(Passwords.ask(console));
+    }
+  }
+
+  @Command(name = "remove", description = "Remove a user.")
+  static final class Remove extends SetupCommand {
+    @Mixin ConfigOption config = new ConfigOption();
+
+    @Parameters(paramLabel = "NAME", description = "The user.")
+    String name = "";
+
+    @Override
+    void execute() throws IOException {
+      UserFile file = fileFor(name, config);
+      file.remove(name);
+      out().println("Removed " + name + " from " + file.file());
+      if (config.load().auth() instanceof AuthConfig.Builtin builtin
+          && builtin.certificates() == AuthConfig.Certificates.IDENTIFY) {
+        warn("a client certificate for " + name + " logs in until berth cert revoke ends it");
+      }
+    }
+  }
+
+  @Command(name = "list", description = "List the users who can log in with a local password.")
+  static final class ListAll extends SetupCommand {
+    @Mixin ConfigOption config = new ConfigOption();
+
+    @Override
+    void execute() {
+      AuthConfig auth = config.load().auth();
+      Set<String> users = new TreeSet<>(inlineUsers(auth));
+      fileOf(auth).ifPresent(file -> users.addAll(file.users()));
+      users.forEach(out()::println);
+    }
+  }
+
+  private static UserFile fileFor(String user, ConfigOption config) {
+    AuthConfig auth = config.load().auth();
+    if (inlineUsers(auth).contains(user)) {
+      throw new CommandException(user + " is in auth.builtin.users; edit " + config.file());
+    }
+    String problem = " sets neither auth.builtin.htpasswd nor auth.htpasswd.path";
+    return fileOf(auth).orElseThrow(() -> new CommandException(config.file() + problem));
+  }
+
+  private static Optional<UserFile> fileOf(AuthConfig auth) {
+    if (auth instanceof AuthConfig.Builtin builtin) {
+      return builtin.htpasswd().map(UserFile::new);
+    }
+    return auth instanceof AuthConfig.Htpasswd htpasswd
+        ? Optional.of(new UserFile(htpasswd.file()))
+        : Optional.empty();
+  }
+
+  private static Set<String> inlineUsers(AuthConfig auth) {
+    return auth instanceof AuthConfig.Builtin builtin ? builtin.users().keySet() : Set.of();
+  }
+}

@@ -1,0 +1,20 @@
+package dev.berth.cli.setup;
+
+import dev.berth.auth.issue.Certificates;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
+
+/** A new user's name must do as a line of htpasswd, a certificate's CN and a folder's name. */
+final class UserName implements ITypeConverter<String> {
+  @Override
+  public String convert(String name) {
+    if (name.length() > Certificates.MAX_NAME_LENGTH
+        || !name.matches("[\\p{L}\\p{N}_][\\p{L}\\p{M}\\p{N}_.@+-]*")) {
+      throw new TypeConversionException(
+          "a name has up to "
+              + Certificates.MAX_NAME_LENGTH
+              + " letters, digits and _ . @ + -, and starts with a letter, a digit or _");
+    }
+    return name;
+  }
+}
