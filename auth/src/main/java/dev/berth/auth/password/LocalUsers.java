@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One version of the users who have a bcrypt hash. */
 final class LocalUsers {
-  private final Map<String, String> hashes;
+  private volatile Map<String, String> hashes;
   private final List<String> decoys;
   private final Set<String> skeletons;
   private final String version = UUID.randomUUID().toString();
@@ -22,8 +22,17 @@ final class LocalUsers {
     this.skeletons = hashes.keySet().stream().map(Names::skeleton).collect(toUnmodifiableSet());
   }
 
+  /** Adopts an equal map, so that only the first request after a reload compares the entries. */
+  @SuppressWarnings("ReferenceEquality")
   boolean areStill(Map<String, String> current) {
-    return hashes.equals(current);
+    if (hashes == current) {
+      return true;
+    }
+    boolean same = hashes.equals(current);
+    if (same) {
+      hashes = current;
+    }
+    return same;
   }
 
   @Nullable String hashOf(String user) {

@@ -134,7 +134,7 @@ public final class Logins implements AutoCloseable {
         .compose(
             found -> conclude(attempt, found, shared == null),
             failure -> {
-              throttle.takeBack(lane.origin(), question.credentials);
+              throttle.notChecked(lane.origin(), question.credentials);
               return Future.failedFuture(failure);
             });
   }
@@ -152,13 +152,14 @@ public final class Logins implements AutoCloseable {
     Visitor visitor = attempt.visitor;
     if (found.isEmpty()) {
       verdicts.forget(visitor);
+      throttle.foundWrong(visitor.origin(), attempt.user, visitor.credentials());
       if (checked) {
         log("login failed", attempt.user, attempt);
       }
       return wrong();
     }
     boolean isNew = verdicts.welcome(visitor);
-    throttle.takeBack(visitor.origin(), visitor.credentials());
+    throttle.foundRight(visitor.origin(), visitor.credentials());
     if (checked || isNew) {
       log("login", found.get().name(), attempt);
     }

@@ -19,7 +19,7 @@ final class Throttle {
   static final int CAPACITY = 50_000;
   static final Duration WINDOW = Duration.ofMinutes(5);
 
-  private record Guess(Fingerprint credentials, long user, long at) {}
+  private record Guess(Fingerprint credentials, long user, long at, boolean wrong) {}
 
   private final Clock clock;
 
@@ -34,38 +34,58 @@ final class Throttle {
 
   /** Returns whether the guess may be checked. A repeat may, and is not counted again. */
   boolean admit(Origin origin, String user, Fingerprint credentials) {
-    long anySpelling = Fingerprint.of(Names.skeleton(user), "").high();
-    return admit(origin, new Guess(credentials, anySpelling, clock.millis()));
+    Guess guess = guess(user, credentials, false);
+    synchronized (this) {
+      remove(origin, old -> Math.abs(guess.at - old.at) >= WINDOW.toMillis());
+      List<Guess> earlier = guesses.getOrDefault(origin, List.of());
+      int forUser = 0;
+      for (Guess old : earlier) {
+        if (old.credentials.equals(credentials)) {
+          return true;
+        }
+        if (old.user == guess.user) {
+          forUser++;
+        }
+      }
+      if (forUser >= PER_USER || earlier.size() >= PER_ORIGIN) {
+        return false;
+      }
+      add(origin, guess);
+      return true;
+    }
   }
 
-  private synchronized boolean admit(Origin origin, Guess guess) {
-    remove(origin, old -> Math.abs(guess.at - old.at) >= WINDOW.toMillis());
-    List<Guess> earlier = guesses.computeIfAbsent(origin, unused -> new ArrayList<>(2));
-    int forUser = 0;
-    for (Guess old : earlier) {
-      if (old.credentials.equals(guess.credentials)) {
-        return true;
-      }
-      if (old.user == guess.user) {
-        forUser++;
-      }
+  void foundWrong(Origin origin, String user, Fingerprint credentials) {
+    Guess guess = guess(user, credentials, true);
+    synchronized (this) {
+      remove(origin, old -> old.credentials.equals(credentials));
+      add(origin, guess);
     }
-    if (forUser >= PER_USER || earlier.size() >= PER_ORIGIN) {
-      return false;
-    }
-    earlier.add(guess);
+  }
+
+  /** Takes back this guess alone: a login of one's own must not buy guesses at other users. */
+  synchronized void foundRight(Origin origin, Fingerprint credentials) {
+    remove(origin, guess -> guess.credentials.equals(credentials));
+  }
+
+  /** One found wrong earlier stays, or repeating old guesses at a full queue would clear them. */
+  synchronized void notChecked(Origin origin, Fingerprint credentials) {
+    remove(origin, guess -> !guess.wrong && guess.credentials.equals(credentials));
+  }
+
+  private Guess guess(String user, Fingerprint credentials, boolean wrong) {
+    long anySpelling = Fingerprint.of(Names.skeleton(user), "").high();
+    return new Guess(credentials, anySpelling, clock.millis(), wrong);
+  }
+
+  private void add(Origin origin, Guess guess) {
+    guesses.computeIfAbsent(origin, unused -> new ArrayList<>(2)).add(guess);
     total++;
     Iterator<List<Guess>> idlest = guesses.values().iterator();
     while (total > CAPACITY) {
       total -= idlest.next().size();
       idlest.remove();
     }
-    return true;
-  }
-
-  /** Takes back this guess alone: a login of one's own must not buy guesses at other users. */
-  synchronized void takeBack(Origin origin, Fingerprint credentials) {
-    remove(origin, guess -> guess.credentials.equals(credentials));
   }
 
   private void remove(Origin origin, Predicate<Guess> unwanted) {
