@@ -78,6 +78,9 @@ public final class Htpasswd {
                 + " cannot log in: not a bcrypt hash of cost 4 to 17; make one with htpasswd -B");
       }
     }
+    if (users.isEmpty()) {
+      warnings.accept(file + ": holds no user who can log in");
+    }
     return Collections.unmodifiableMap(users);
   }
 

@@ -70,6 +70,12 @@ class HtpasswdTest {
   }
 
   @Test
+  void anEmptyFileWarns() throws IOException {
+    assertThat(read(new byte[0])).isEmpty();
+    assertThat(warnings).singleElement().asString().contains("holds no user");
+  }
+
+  @Test
   void aUsersLastLineCounts() throws IOException {
     String text = "a:%s\nb:%s\na:%s\nb:!\n".formatted(HASH, HASH, LONG_HASH);
     assertThat(read(text.getBytes(UTF_8))).isEqualTo(Map.of("a", LONG_HASH));
