@@ -17,7 +17,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request's body. Nothing is read, and no {@code 100 Continue} is sent, until it is asked for.
+ * A request's body. Little is read, and no {@code 100 Continue} is sent, until it is asked for.
  * While the reader works on one batch, the next one gathers here. The state belongs to the
  * request's event loop.
  */
@@ -43,12 +43,11 @@ public final class RequestBody implements ByteSource {
   public RequestBody(HttpServerRequest request, Context context) {
     this.request = request;
     this.context = context;
-    flow(false);
     request.handler(this::gather);
     request.exceptionHandler(cause -> cut("the connection was lost"));
     request.endHandler(
         end -> {
-          ended = true;
+          ended = true; flow(true);
           deliver();
         });
   }
@@ -98,7 +97,7 @@ public final class RequestBody implements ByteSource {
 
   /**
    * Pausing an HTTP/1 request lets Vert.x queue another MiB of it, for each of up to a thousand
-   * uploads. Pausing its connection stops at once.
+   * uploads. Turning the socket's reads off stops at once.
    */
   private void flow(boolean on) {
     if (paused != on) {
@@ -107,11 +106,7 @@ public final class RequestBody implements ByteSource {
     paused = !on;
     if (request.version() != HttpVersion.HTTP_2
         && request.connection() instanceof VertxConnection connection) {
-      if (on) {
-        connection.doResume();
-      } else {
-        connection.doPause();
-      }
+      connection.channel().config().setAutoRead(on);
     } else if (on) {
       request.resume();
     } else {
@@ -133,8 +128,7 @@ public final class RequestBody implements ByteSource {
     gatheredBytes += Math.max(chunk.length(), 256);
     if (reader != null) {
       deliver();
-    } else if (gatheredBytes
-        >= Math.min(MAX_BATCH_BYTES, SHARED_BYTES / Math.max(1, FLOWING.get()))) {
+    } else if (!started || gatheredBytes >= Math.min(MAX_BATCH_BYTES, SHARED_BYTES / Math.max(1, FLOWING.get()))) {
       flow(false);
     }
   }
