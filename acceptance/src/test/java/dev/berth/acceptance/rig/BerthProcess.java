@@ -13,7 +13,7 @@ public final class BerthProcess implements AutoCloseable {
 
   private BerthProcess(Daemon daemon) throws IOException, InterruptedException {
     this.daemon = daemon;
-    this.address = daemon.awaitLog("listening on ([\\w.]+:\\d+)\\D").group(1);
+    this.address = daemon.awaitLog("listening on ([\\w.:\\[\\]]+:\\d+)\\D").group(1);
     // Under a prefix that forks, such as strace, signals must go to its child.
     this.jvm = daemon.process().children().findFirst().orElse(daemon.process().toHandle());
   }
