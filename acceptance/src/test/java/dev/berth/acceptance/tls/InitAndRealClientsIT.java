@@ -131,6 +131,7 @@ class InitAndRealClientsIT {
     assertThat("sha256:" + podman(folder, "puller").run("pull", "--quiet", name)).isEqualTo(id);
   }
 
+  /** Jib always verifies unless told not to. It retries a refusal for a minute, so none is tried. */
   @ParameterizedTest
   @EnumSource(Mode.class)
   void jibPushesAndPulls(Mode mode, @TempDir Path folder) throws Exception {
@@ -149,7 +150,6 @@ class InitAndRealClientsIT {
       folder + "/pulled.tar"
     };
     Programs shell = machine.programs().with("PASSWORD", init.password());
-    assertFails(shell.attempt(roundTrip), "PKIX path building failed");
 
     init.following("Jib", shell).run(roundTrip);
 

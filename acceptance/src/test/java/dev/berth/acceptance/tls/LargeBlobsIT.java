@@ -28,7 +28,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Moves more bytes at once than the server's 128 MiB of heap, or of direct memory, could hold. */
 class LargeBlobsIT extends TlsFixture {
   private static final int STREAMS = 4;
-  private static final int MEBIBYTES_EACH = 64;
+  private static final int MEBIBYTES_EACH = 40;
 
   @ParameterizedTest
   @EnumSource(Version.class)
@@ -41,7 +41,9 @@ class LargeBlobsIT extends TlsFixture {
         """;
     Path config = write("config.yml", yaml.formatted(folder.resolve("data"), tls()));
     ExecutorService threads = Executors.newFixedThreadPool(STREAMS);
-    try (BerthProcess berth = BerthProcess.serve(config)) {
+    // Only the optimizing compiler uses the processor's AES instructions.
+    Programs optimizing = Programs.HOST.with("_JAVA_OPTIONS", "-XX:TieredStopAtLevel=4");
+    try (BerthProcess berth = BerthProcess.serve(optimizing, config)) {
       var client = new TlsClient(URI.create("//" + berth.address()).getPort(), ca, null);
       HttpClient http = client.http(version);
       // Opens the one connection that all HTTP/2 streams then share.
