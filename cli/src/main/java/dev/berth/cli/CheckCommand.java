@@ -1,6 +1,7 @@
 package dev.berth.cli;
 
 import dev.berth.config.LoadedConfig;
+import java.util.function.Consumer;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -9,7 +10,9 @@ import picocli.CommandLine.Spec;
 
 @Command(
     name = "check",
-    description = "Validate the settings and print those in effect, with secrets hidden.")
+    description = 
+        "Validate the settings and the files that they name. Print those in effect, with secrets"
+            + " hidden.")
 final class CheckCommand implements Runnable {
   @Mixin ConfigArgument config = new ConfigArgument();
   @Spec CommandSpec spec = CommandSpec.create();
@@ -18,7 +21,9 @@ final class CheckCommand implements Runnable {
   public void run() {
     LoadedConfig loaded = ConfigArgument.load(config.file());
     CommandLine line = spec.commandLine();
-    loaded.warnings().forEach(warning -> line.getErr().println("warning: " + warning));
+    Consumer<String> warn = warning -> line.getErr().println("warning: " + warning);
+    loaded.warnings().forEach(warn);
+    NamedFiles.check(loaded.config(), warn);
     line.getOut().print(loaded.effectiveYaml());
   }
 }

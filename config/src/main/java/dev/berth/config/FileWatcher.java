@@ -98,7 +98,8 @@ public final class FileWatcher implements AutoCloseable {
         onReload.accept(fresh);
         value = fresh;
         LOG.info("reloaded {}", files);
-      } catch (RuntimeException e) {
+      } catch (RuntimeException | StackOverflowError | LinkageError e) {
+        // Anything that escaped would end the polling of every file, without a word.
         LOG.error("cannot reload {}, so the last good version stays: {}", files, e.getMessage());
       }
     }

@@ -23,14 +23,28 @@ public final class NamePattern {
 
   /** Throws {@link IllegalArgumentException}, with the cause as its message. */
   public static NamePattern parse(String text) {
-    if (text.isEmpty() || text.replace(USER, "").contains("${")) {
+    if (text.isEmpty() || text.equals(REGEX) || text.replace(USER, "").contains("${")) {
       throw new IllegalArgumentException(
           "a pattern is not empty, and its only variable is " + USER);
     }
     try {
+      requireUserAsText(text);
       return new NamePattern(text);
     } catch (PatternSyntaxException e) {
       throw new IllegalArgumentException("not a regular expression: " + e.getDescription(), e);
+    }
+  }
+
+  /** Where a group is not a group, as in a character class, a name would not be literal text. */
+  private static void requireUserAsText(String text) {
+    if (!text.startsWith(REGEX)) {
+      return;
+    }
+    String regex = text.substring(REGEX.length());
+    int uses = regex.split("\\$\\{user}", -1).length - 1;
+    int without = Pattern.compile(regex.replace(USER, "(?:x)")).groupCount();
+    if (Pattern.compile(regex.replace(USER, "(x)")).groupCount() != without + uses) {
+      throw new IllegalArgumentException(USER + " cannot stand inside [...] or \\Q...\\E");
     }
   }
 

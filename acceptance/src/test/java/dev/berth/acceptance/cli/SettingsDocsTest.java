@@ -41,7 +41,7 @@ class SettingsDocsTest {
     List<String> documented =
         rows(Support.HONOURED).stream()
             .filter(row -> !row[2].isBlank())
-            .map(row -> row[1].strip() + " " + row[2].strip())
+            .map(row -> row[1].strip() + " " + row[2].strip().replace("\\|", "|"))
             .toList();
     List<String> real =
         Settings.all().stream()
@@ -66,7 +66,7 @@ class SettingsDocsTest {
         .skip(1)
         .takeWhile(line -> !line.startsWith("## "))
         .filter(line -> line.startsWith("| `"))
-        .map(line -> line.split("\\|", -1))
+        .map(line -> line.split("(?<!\\\\)\\|", -1))
         .toList();
   }
 

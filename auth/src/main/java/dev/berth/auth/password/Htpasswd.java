@@ -46,7 +46,7 @@ public final class Htpasswd {
     return read(file, LOG::warn);
   }
 
-  static Map<String, String> read(Path file, Consumer<String> warnings) {
+  public static Map<String, String> read(Path file, Consumer<String> warnings) {
     Map<String, String> users = new LinkedHashMap<>();
     List<String> lines = TextFiles.read(file, MAX_BYTES).lines().toList();
     for (int i = 0; i < lines.size(); i++) {
