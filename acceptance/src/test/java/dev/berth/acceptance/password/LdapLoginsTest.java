@@ -64,7 +64,8 @@ class LdapLoginsTest {
 
   @Test
   void everySpellingAndAliasIsOneUser() {
-    for (String name : List.of("alice", "ALICE", " alice  ", "ａlice", "al", "A.Smith@example.test")) {
+    for (String name :
+        List.of("alice", "ALICE", " alice  ", "ａlice", "al", "A.Smith@example.test")) {
       assertThat(logIn(name, "alice-secret")).as(name).isEqualTo(ALICE);
     }
   }
@@ -217,8 +218,17 @@ class LdapLoginsTest {
   private Logins create() {
     var config =
         new LdapConfig(
-            URI.create(url), startTls, ca, bindDn, bindPassword, baseDn, userFilter,
-            "ou=groups,dc=test", groupFilter, "cn", timeout);
+            URI.create(url),
+            startTls,
+            ca,
+            bindDn,
+            bindPassword,
+            baseDn,
+            userFilter,
+            "ou=groups,dc=test",
+            groupFilter,
+            "cn",
+            timeout);
     return Logins.create(vertx, () -> local, Optional.of(config), Clock.systemUTC());
   }
 }

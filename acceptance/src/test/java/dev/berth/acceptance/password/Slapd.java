@@ -52,8 +52,15 @@ final class Slapd implements AutoCloseable {
     certify("ca");
     certify("foreign");
     certify(
-        "server", "-CA", file("ca.crt"), "-CAkey", file("ca.key"),
-        "-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE");
+        "server",
+        "-CA",
+        file("ca.crt"),
+        "-CAkey",
+        file("ca.key"),
+        "-addext",
+        "subjectAltName=IP:127.0.0.1",
+        "-addext",
+        "basicConstraints=CA:FALSE");
     Files.writeString(folder.resolve("slapd.conf"), CONFIG.replace("@DIR@", folder.toString()));
     try (InputStream ldif = Slapd.class.getResourceAsStream("directory.ldif")) {
       String entries = new String(ldif.readAllBytes(), UTF_8).replace("@PORT@", "" + port);

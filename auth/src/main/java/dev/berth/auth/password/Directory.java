@@ -56,7 +56,9 @@ final class Directory {
     this.config = config;
     this.filters = new LdapFilters(config);
     this.dialer = new LdapDialer(config);
-    this.nobody = new DN(new RDN("cn", "berth-" + UUID.randomUUID()), dn("basedn", config.baseDn())).toString();
+    this.nobody =
+        new DN(new RDN("cn", "berth-" + UUID.randomUUID()), dn("basedn", config.baseDn()))
+            .toString();
     dn("groupbasedn", config.groupBaseDn());
   }
 
@@ -82,7 +84,8 @@ final class Directory {
       Optional<Entry> entry = find(connection, user);
       answering = true;
       // An unknown user costs a bind too.
-      if (!accepts(connection, entry.map(Entry::getDN).orElse(nobody), password) || entry.isEmpty()) {
+      if (!accepts(connection, entry.map(Entry::getDN).orElse(nobody), password)
+          || entry.isEmpty()) {
         return Optional.empty();
       }
       bindAsSearcher(connection);
@@ -91,12 +94,11 @@ final class Directory {
       if (!answering && System.nanoTime() - start >= config.timeout().toNanos()) {
         restUntil = System.nanoTime() + REST.toNanos();
       }
-      LOG.warn(
-          "{} could not check user={}: {}: {}",
-          config.url(),
-          Names.quoted(user),
-          e.getResultCode().getName(),
-          Names.quoted(String.valueOf(e.getMessage())));
+      LOG.atWarn()
+          .addKeyValue("user", user)
+          .addKeyValue("result", e.getResultCode().getName())
+          .addKeyValue("error", e.getMessage())
+          .log("{} could not check a password", config.url());
       throw unavailable();
     }
   }
@@ -131,7 +133,7 @@ final class Directory {
       if (!e.getResultCode().equals(ResultCode.SIZE_LIMIT_EXCEEDED)) {
         throw e;
       }
-      LOG.warn("userfilter finds several entries for user={}", Names.quoted(user));
+      LOG.atWarn().addKeyValue("user", user).log("userfilter finds several entries");
       return Optional.empty();
     }
   }
@@ -146,7 +148,9 @@ final class Directory {
     // Else one who may edit their own entry could add another's name to it.
     if (name.isEmpty()
         || (!name.get().equals(typed)
-            && find(connection, name.get()).filter(e -> e.getDN().equals(entry.getDN())).isEmpty())) {
+            && find(connection, name.get())
+                .filter(e -> e.getDN().equals(entry.getDN()))
+                .isEmpty())) {
       LOG.warn(
           "{} cannot log in: its {} must be readable, unique and free of colons",
           Names.quoted(entry.getDN()),

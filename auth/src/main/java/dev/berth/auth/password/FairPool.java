@@ -15,7 +15,9 @@ import java.util.concurrent.Executors;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A few threads behind a bounded queue whose lanes take turns. The longest lane overflows first. */
+/**
+ * A few threads behind a bounded queue whose lanes take turns. The longest lane overflows first.
+ */
 final class FairPool implements AutoCloseable {
   /** Renewals have their own lane, so they do not wait behind a guesser at the same origin. */
   record Lane(Origin origin, boolean renewal) {}

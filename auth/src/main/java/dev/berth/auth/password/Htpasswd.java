@@ -65,7 +65,8 @@ public final class Htpasswd {
             place + "a name needs 1 to " + Names.MAX_LENGTH + " printable characters");
       }
       if (users.remove(user) != null) {
-        warnings.accept(place + "user " + Names.quoted(user) + " is repeated; the last line counts");
+        warnings.accept(
+            place + "user " + Names.quoted(user) + " is repeated; the last line counts");
       }
       String hash = trim(fields[1]);
       if (Bcrypt.isHash(hash)) {
@@ -124,7 +125,8 @@ public final class Htpasswd {
   }
 
   private static void writePrivate(Path file, String text) throws IOException {
-    var ownerOnly = PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"));
+    var ownerOnly =
+        PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------"));
     try (FileChannel channel = FileChannel.open(file, Set.of(CREATE_NEW, WRITE), ownerOnly)) {
       Channels.newOutputStream(channel).write(text.getBytes(UTF_8));
       channel.force(true);

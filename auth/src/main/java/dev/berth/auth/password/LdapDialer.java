@@ -35,7 +35,8 @@ final class LdapDialer {
   LdapDialer(LdapConfig config) {
     this.config = config;
     this.ldaps = "ldaps".equalsIgnoreCase(config.url().getScheme());
-    this.timeoutMillis = (int) Math.min(Integer.MAX_VALUE, Math.max(1, config.timeout().toMillis()));
+    this.timeoutMillis =
+        (int) Math.min(Integer.MAX_VALUE, Math.max(1, config.timeout().toMillis()));
     options.setUseSynchronousMode(true);
     options.setFollowReferrals(false);
     options.setConnectTimeoutMillis(timeoutMillis);
@@ -68,7 +69,10 @@ final class LdapDialer {
 
   private SSLSocketFactory tlsSockets() {
     return new LdapSockets(
-        config.ca().map(this::trusting).orElseGet(() -> (SSLSocketFactory) SSLSocketFactory.getDefault()),
+        config
+            .ca()
+            .map(this::trusting)
+            .orElseGet(() -> (SSLSocketFactory) SSLSocketFactory.getDefault()),
         timeoutMillis);
   }
 

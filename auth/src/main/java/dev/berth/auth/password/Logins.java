@@ -167,12 +167,11 @@ public final class Logins implements AutoCloseable {
   }
 
   private void log(String outcome, String user, Attempt attempt) {
-    LOG.info(
-        "{} user={} from={} source={}",
-        outcome,
-        Names.quoted(user),
-        attempt.from.getHostAddress(),
-        sources.asksLdap(attempt.local, attempt.user) ? "ldap" : "local");
+    LOG.atInfo()
+        .addKeyValue("user", user)
+        .addKeyValue("from", attempt.from.getHostAddress())
+        .addKeyValue("source", sources.asksLdap(attempt.local, attempt.user) ? "ldap" : "local")
+        .log(outcome);
   }
 
   private static Future<Identity> wrong() {

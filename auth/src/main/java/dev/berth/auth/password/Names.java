@@ -28,7 +28,9 @@ final class Names {
    */
   static String skeleton(String name) {
     String decomposed = Normalizer.normalize(name, Normalizer.Form.NFKD);
-    return IGNORED.matcher(lowerCase(lowerCase(decomposed).toUpperCase(Locale.ROOT))).replaceAll("");
+    return IGNORED
+        .matcher(lowerCase(lowerCase(decomposed).toUpperCase(Locale.ROOT)))
+        .replaceAll("");
   }
 
   /** For a log line, in which a name must not pass for further fields or lines. */

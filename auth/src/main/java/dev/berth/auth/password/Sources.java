@@ -24,7 +24,8 @@ final class Sources implements AutoCloseable {
 
   /** Leaves a core for pulls. */
   private static int bcryptThreads() {
-    return Math.max(1, Math.min(MAX_BCRYPT_THREADS, Runtime.getRuntime().availableProcessors() - 1));
+    return Math.max(
+        1, Math.min(MAX_BCRYPT_THREADS, Runtime.getRuntime().availableProcessors() - 1));
   }
 
   boolean asksLdap(LocalUsers local, String user) {

@@ -20,7 +20,8 @@ class HtpasswdTest {
   /** Made by Apache's htpasswd, of "pässword" and of 80 times "x". */
   private static final String HASH = "$2y$04$cvzdpt6QlV4AU41EckIex.11WDOSqZC76vPclgcwZVj3bqYWY0KHi";
 
-  private static final String LONG_HASH = "$2y$04$2G0CzKANU.lj1PnkzLYhnOmTsQzM7O3yhzVRdL8G9xPayoa7Vz/oC";
+  private static final String LONG_HASH =
+      "$2y$04$2G0CzKANU.lj1PnkzLYhnOmTsQzM7O3yhzVRdL8G9xPayoa7Vz/oC";
 
   @TempDir Path folder;
   private final List<String> warnings = new ArrayList<>();

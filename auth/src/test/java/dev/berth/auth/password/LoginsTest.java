@@ -58,7 +58,11 @@ class LoginsTest {
     var verdicts = new Verdicts(clock);
     var credentials = Fingerprint.of("a", "b");
     var lives =
-        Map.of(Identity.Source.LOCAL, Duration.ofMinutes(5), Identity.Source.LDAP, Duration.ofMinutes(1));
+        Map.of(
+            Identity.Source.LOCAL,
+            Duration.ofMinutes(5),
+            Identity.Source.LDAP,
+            Duration.ofMinutes(1));
     lives.forEach(
         (source, life) -> {
           verdicts.foundRight(credentials, "", new Identity("a", source, Set.of()));
