@@ -82,7 +82,10 @@ public final class Settings {
           honoured("auth.builtin.ldap.basedn", TEXT),
           honoured("auth.builtin.ldap.userfilter", TEXT, "(uid=${user})"),
           honoured("auth.builtin.ldap.groupbasedn", TEXT),
-          honoured("auth.builtin.ldap.groupfilter", TEXT, "(|(member=${dn})(uniqueMember=${dn})(memberUid=${user}))"),
+          honoured(
+              "auth.builtin.ldap.groupfilter",
+              TEXT,
+              "(|(member=${dn})(uniqueMember=${dn})(memberUid=${user}))"),
           honoured("auth.builtin.ldap.groupattribute", TEXT, "cn"),
           honoured("auth.builtin.ldap.timeout", DURATION, "5s"),
           honoured("auth.builtin.oidc", SECTIONS),

@@ -31,7 +31,8 @@ class NamePatternTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"bob", "*", "**", ".*", "b.b", "a|eve", "\\E.*", "${user}", "(", "[a-z]+"})
+  @ValueSource(
+      strings = {"bob", "*", "**", ".*", "b.b", "a|eve", "\\E.*", "${user}", "(", "[a-z]+"})
   void theUserIsLiteralText(String user) {
     for (String text : new String[] {"${user}/*", "re:${user}/.+"}) {
       NamePattern pattern = NamePattern.parse(text).forUser(user).orElseThrow();

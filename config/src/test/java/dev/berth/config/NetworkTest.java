@@ -31,8 +31,18 @@ class NetworkTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "", "localhost", "10", "10.1", "010.0.0.1", "256.0.0.0", "10.0.0.0/", "10.0.0.0/33",
-        "10.0.0.0/-1", "::/129", "1:2", "10.0.0.1:80"
+        "",
+        "localhost",
+        "10",
+        "10.1",
+        "010.0.0.1",
+        "256.0.0.0",
+        "10.0.0.0/",
+        "10.0.0.0/33",
+        "10.0.0.0/-1",
+        "::/129",
+        "1:2",
+        "10.0.0.1:80"
       })
   void refusesAnythingElse(String text) {
     assertThatIllegalArgumentException()
