@@ -114,7 +114,12 @@ record Holder(KeyPair key, List<X509Certificate> chain) {
 
   private JcaX509v3CertificateBuilder builder(String name, KeyPair subjectKey, Date end) {
     return new JcaX509v3CertificateBuilder(
-        certificate(), serial(), inDays(-9), end, new X500Name("CN=" + name), subjectKey.getPublic());
+        certificate(),
+        serial(),
+        inDays(-9),
+        end,
+        new X500Name("CN=" + name),
+        subjectKey.getPublic());
   }
 
   /** The chain stops short of the root, as it does in real files. */

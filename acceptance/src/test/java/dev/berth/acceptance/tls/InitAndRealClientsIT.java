@@ -131,7 +131,9 @@ class InitAndRealClientsIT {
     assertThat("sha256:" + podman(folder, "puller").run("pull", "--quiet", name)).isEqualTo(id);
   }
 
-  /** Jib always verifies unless told not to. It retries a refusal for a minute, so none is tried. */
+  /**
+   * Jib always verifies unless told not to. It retries a refusal for a minute, so none is tried.
+   */
   @ParameterizedTest
   @EnumSource(Mode.class)
   void jibPushesAndPulls(Mode mode, @TempDir Path folder) throws Exception {
@@ -177,7 +179,8 @@ class InitAndRealClientsIT {
     assertFails(docker.attempt("pull", name), REFUSED);
 
     // Under its CA's real name, or docker would not even send it.
-    String caName = Pem.certificates(certs.resolve("ca.crt")).get(0).getSubjectX500Principal().getName();
+    String caName =
+        Pem.certificates(certs.resolve("ca.crt")).get(0).getSubjectX500Principal().getName();
     Holder foreign = Holder.root(caName.substring("CN=".length())).client("intruder");
     Files.writeString(certs.resolve("client.cert"), foreign.chainPem());
     Files.writeString(certs.resolve("client.key"), foreign.keyPem());

@@ -52,7 +52,9 @@ class ServerCertificateTest extends TlsFixture {
   void readsJoinedFilesHoweverAnEditorSavedThem(String charset) throws Exception {
     Holder own = ca.intermediate("middle").server();
     String text =
-        (own.keyPem() + own.chainPem()).replace("-----BEGIN", "\uFEFF-----BEGIN").replace("\n", " \r\n\r\n  ");
+        (own.keyPem() + own.chainPem())
+            .replace("-----BEGIN", "\uFEFF-----BEGIN")
+            .replace("\n", " \r\n\r\n  ");
     Files.writeString(folder.resolve("server.crt"), text, Charset.forName(charset));
     Files.writeString(folder.resolve("server.key"), text, Charset.forName(charset));
     start();

@@ -34,9 +34,12 @@ final class KeyPairs {
   private static final ASN1ObjectIdentifier ED25519 = new ASN1ObjectIdentifier("1.3.101.112");
   private static final Map<ASN1ObjectIdentifier, String> ALGORITHMS =
       Map.of(
-          PKCSObjectIdentifiers.rsaEncryption, "RSA",
-          X9ObjectIdentifiers.id_ecPublicKey, "EC",
-          ED25519, "Ed25519");
+          PKCSObjectIdentifiers.rsaEncryption,
+          "RSA",
+          X9ObjectIdentifiers.id_ecPublicKey,
+          "EC",
+          ED25519,
+          "Ed25519");
   private static final Set<ASN1ObjectIdentifier> CURVES =
       Set.of(
           SECObjectIdentifiers.secp256r1,

@@ -63,7 +63,8 @@ final class ClientTrust {
   private boolean chainsTo(List<X509Certificate> anchors, List<X509Certificate> chain) {
     Validator known = validator;
     if (known == null || !known.anchors().equals(anchors)) {
-      known = new Validator(anchors, (X509TrustManager) Pem.trusting(anchors).getTrustManagers()[0]);
+      known =
+          new Validator(anchors, (X509TrustManager) Pem.trusting(anchors).getTrustManagers()[0]);
       validator = known;
     }
     try {
