@@ -51,6 +51,8 @@ public final class Logins implements AutoCloseable {
   }
 
   /**
+   * Starts no thread until the first check.
+   *
    * @param localUsers bcrypt hashes by name. It is asked on every request, and should return the
    *     same immutable map until the users change.
    */
