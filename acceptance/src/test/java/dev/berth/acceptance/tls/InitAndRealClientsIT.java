@@ -63,12 +63,14 @@ class InitAndRealClientsIT {
 
   @AfterAll
   void stop() throws IOException {
-    try (ClientMachine _machine = machine;
-        BerthProcess _tls = servers.get(Mode.TLS);
-        BerthProcess _mtls = servers.get(Mode.MTLS)) {
-      if (engine != null) {
-        engine.close();
-      }
+    if (engine != null) {
+      engine.close();
+    }
+    for (BerthProcess server : servers.values()) {
+      server.close();
+    }
+    if (machine != null) {
+      machine.close();
     }
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.berth.acceptance.rig.BerthProcess;
 import dev.berth.acceptance.rig.Images;
+import dev.berth.acceptance.rig.Programs;
 import java.io.InputStream;
 import java.net.URI;
 import java.net.http.HttpClient;
