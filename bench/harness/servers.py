@@ -57,13 +57,13 @@ class Server:
     def name(self) -> str:
         return self.client.name
 
-    def await_ready(self) -> None:
+    def await_ready(self, ping_status: int = 200) -> None:
         deadline = time.monotonic() + START_SECONDS
         while self.process.poll() is None and time.monotonic() < deadline:
             with socket.socket() as probe:
                 probe.settimeout(1)
                 if probe.connect_ex((HOST, self.client.port)) == 0:
-                    self.client.expect("GET", "/v2/", 200)
+                    self.client.expect("GET", "/v2/", ping_status)
                     return
             time.sleep(0.02)
         status = self.process.returncode
@@ -124,7 +124,7 @@ def _registry(
     file = home / "config.yml"
     file.write_text(json.dumps(config, indent=2, ensure_ascii=False), encoding="utf-8")
     server = Registry(Client(name, port), lab.spawn([program, "serve", str(file)], home, env), home)
-    server.await_ready()
+    server.await_ready(401 if "auth" in config else 200)
     return server
 
 

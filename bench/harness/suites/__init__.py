@@ -1,5 +1,5 @@
 """A suite is a module with a `ROWS` list. It gets its own servers and its own table."""
 
-from . import core, large
+from . import auth, core, large
 
-SUITES = {"core": core.ROWS, "large": large.ROWS}
+SUITES = {"core": core.ROWS, "large": large.ROWS, "auth": auth.ROWS}
