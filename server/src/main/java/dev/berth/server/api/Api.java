@@ -63,7 +63,7 @@ this.challenges = new Challenges(urls);
         .onComplete(
             replied -> {
               exchange.finish();
-              accessLog.record(request, exchange.user());
+              accessLog.record(request, addresses.forLog(request), exchange.user());
             });
   }
 

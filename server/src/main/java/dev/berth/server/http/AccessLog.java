@@ -8,7 +8,7 @@ public interface AccessLog {
   AccessLog NONE =
       new AccessLog() {
         @Override
-        public void record(HttpServerRequest request, String user) {}
+        public void record(HttpServerRequest request, String from, String user) {}
 
         @Override
         public void close() {}
@@ -20,7 +20,7 @@ public interface AccessLog {
   }
 
   /** Never blocks. The user is empty for an anonymous caller. */
-  void record(HttpServerRequest request, String user);
+  void record(HttpServerRequest request, String from, String user);
 
   /** Writes what is pending. */
   void close();

@@ -32,6 +32,15 @@ public record ClientAddresses(List<Network> trustedProxies) {
     return address;
   }
 
+  /** The same address as text, or a dash for a unix socket when no proxy is trusted. */
+  public String forLog(HttpServerRequest request) {
+    if (!trustedProxies.isEmpty()) {
+      return of(request).getHostAddress();
+    }
+    SocketAddress peer = request.remoteAddress();
+    return peer != null && peer.isInetSocket() ? peer.hostAddress() : "-";
+  }
+
   private static String forwardedFor(HttpServerRequest request) {
     List<String> headers = request.headers().getAll("X-Forwarded-For");
     return String.join(",", headers.isEmpty() ? request.headers().getAll("X-Real-IP") : headers);

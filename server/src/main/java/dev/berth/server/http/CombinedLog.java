@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpVersion;
-import io.vertx.core.net.SocketAddress;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
@@ -29,10 +28,9 @@ final class CombinedLog implements AccessLog {
   }
 
   @Override
-  public void record(HttpServerRequest request, String user) {
+  public void record(HttpServerRequest request, String from, String user) {
     StringBuilder line = new StringBuilder(256);
-    SocketAddress peer = request.remoteAddress();
-    line.append(peer != null && peer.isInetSocket() ? peer.hostAddress() : "-").append(" - ");
+    line.append(from).append(" - ");
     escape(line, user.isEmpty() ? "-" : user.replace(' ', '_'));
     line.append(" [").append(now()).append("] \"");
     escape(line, request.method().name());
