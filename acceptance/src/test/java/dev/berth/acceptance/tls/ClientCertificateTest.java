@@ -149,7 +149,7 @@ class ClientCertificateTest extends TlsFixture {
 
       awaitClose(socket);
 
-      assertThat(new Date()).isAfter(brief.certificate().getNotAfter());
+      assertThat(Instant.now()).isAfter(brief.certificate().getNotAfter().toInstant());
     }
   }
 
