@@ -62,21 +62,33 @@ class AccessTableTest {
     REFRESH_TOKEN_AS_BEARER(401, 401, 401, 401, 401, 401, 401),
     GARBAGE_TOKEN(401, 401, 401, 401, 401, 401, 401);
 
-    private final List<Integer> columns;
+    private final int token;
+    private final int ping;
+    private final int catalog;
+    private final int publicPull;
+    private final int privatePull;
+    private final int push;
+    private final int delete;
 
-    Kind(Integer... columns) {
-      this.columns = List.of(columns);
+    Kind(int token, int ping, int catalog, int publicPull, int privatePull, int push, int delete) {
+      this.token = token;
+      this.ping = ping;
+      this.catalog = catalog;
+      this.publicPull = publicPull;
+      this.privatePull = privatePull;
+      this.push = push;
+      this.delete = delete;
     }
 
     int refusal(Operation.Need need, boolean isPublic) {
       return switch (need) {
         case NOTHING -> OK;
-        case PASSWORD_OR_NONE -> columns.get(0);
-        case CREDENTIALS -> columns.get(1);
-        case CATALOG -> columns.get(2);
-        case PULL -> columns.get(isPublic ? 3 : 4);
-        case PUSH -> columns.get(5);
-        case DELETE -> columns.get(6);
+        case PASSWORD_OR_NONE -> token;
+        case CREDENTIALS -> ping;
+        case CATALOG -> catalog;
+        case PULL -> isPublic ? publicPull : privatePull;
+        case PUSH -> push;
+        case DELETE -> delete;
       };
     }
   }
