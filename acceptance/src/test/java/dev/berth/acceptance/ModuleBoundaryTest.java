@@ -26,11 +26,18 @@ class ModuleBoundaryTest {
   /** What each module may use; it may also use whatever those use. */
   private static final Map<String, List<String>> MAY_USE =
       Map.of(
-          "oci", List.of(),
-          "config", List.of("oci"),
-          "storage", List.of("config"),
-          "auth", List.of("config"), "server", List.of("storage", "auth"),
-          "cli", List.of("server"));
+          "oci",
+          List.of(),
+          "config",
+          List.of("oci"),
+          "storage",
+          List.of("config"),
+          "auth",
+          List.of("config"),
+          "server",
+          List.of("storage", "auth"),
+          "cli",
+          List.of("server"));
 
   private static final Pattern STORE_PATH_LITERAL =
       Pattern.compile(

@@ -10,7 +10,7 @@ import picocli.CommandLine.Spec;
 
 @Command(
     name = "check",
-    description = 
+    description =
         "Validate the settings and the files that they name. Print those in effect, with secrets"
             + " hidden.")
 final class CheckCommand implements Runnable {

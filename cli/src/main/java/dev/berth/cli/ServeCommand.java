@@ -1,13 +1,13 @@
 package dev.berth.cli;
-import java.nio.file.Path;
-import dev.berth.config.ConfigLoader;
 
 import dev.berth.cli.log.Logging;
 import dev.berth.config.Address;
+import dev.berth.config.ConfigLoader;
 import dev.berth.config.LoadedConfig;
 import dev.berth.server.RegistryServer;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
+import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Semaphore;
@@ -35,8 +35,9 @@ final class ServeCommand implements Callable<Integer> {
     RegistryServer server =
         RegistryServer.start(loaded.config(), new FileOutputStream(FileDescriptor.out));
     Runtime.getRuntime().addShutdownHook(new Thread(() -> drainAndHalt(server, log), "berth-stop"));
-    ConfigLoader.source(file.map(Path::of), System.getenv()).ifPresent(path -> server.reloadFrom(path, System.getenv()));
-log.info("listening on {}", describe(server.address()));
+    ConfigLoader.source(file.map(Path::of), System.getenv())
+        .ifPresent(path -> server.reloadFrom(path, System.getenv()));
+    log.info("listening on {}", describe(server.address()));
     new Semaphore(0).acquireUninterruptibly();
     return 0;
   }

@@ -43,7 +43,8 @@ class CertCommandTest {
     assertThat(bob.getBasicConstraints()).isEqualTo(-1);
     assertThat(bob.getNotAfter()).isEqualTo(ca.getNotAfter());
     assertThat(Pem.matches(Pem.keyPair(folder.resolve("client.key")), bob)).isTrue();
-    var store = KeyStore.getInstance(folder.resolve("client.p12").toFile(), "changeit".toCharArray());
+    var store =
+        KeyStore.getInstance(folder.resolve("client.p12").toFile(), "changeit".toCharArray());
     assertThat(store.getCertificate("client")).isEqualTo(bob);
     assertThat(List.of(mode(folder.resolve("client.key")), mode(folder.resolve("client.p12"))))
         .containsOnly("rw-------");

@@ -32,7 +32,18 @@ class InitCommandTest {
 
   @Test
   void makesARegistryThatPassesCheck() throws Exception {
-    Ran init = berth("init", dir, "--host", "Reg.test", "192.0.2.7:443", "--host", "[::1]", "--addr", ":81").succeeds();
+    Ran init =
+        berth(
+                "init",
+                dir,
+                "--host",
+                "Reg.test",
+                "192.0.2.7:443",
+                "--host",
+                "[::1]",
+                "--addr",
+                ":81")
+            .succeeds();
 
     assertThat(berth("check", dir.resolve("config.yml")).succeeds().err()).isEmpty();
     assertThat(config(dir).http().tls().orElseThrow().clientAuth()).isEqualTo(ClientAuth.NONE);
@@ -47,7 +58,8 @@ class InitCommandTest {
         .isEqualTo(
             List.of(
                 List.of(2, "reg.test"), List.of(7, "192.0.2.7"), List.of(7, "0:0:0:0:0:0:0:1")));
-    var trust = KeyStore.getInstance(dir.resolve("truststore.p12").toFile(), "changeit".toCharArray());
+    var trust =
+        KeyStore.getInstance(dir.resolve("truststore.p12").toFile(), "changeit".toCharArray());
     assertThat(trust.getCertificateAlias(ca)).isEqualTo("berth");
     for (String secret : List.of("ca.key", "server.key", "token.key", "htpasswd", "config.yml")) {
       assertThat(mode(dir.resolve(secret))).as(secret).isEqualTo("rw-------");
@@ -59,10 +71,9 @@ class InitCommandTest {
     Path home = dir.resolve("it's a \"$dir\" #1 %s");
     Ran init = berth("init", home, "--host", "reg.test:5443", "--mtls").succeeds();
     String script =
-        steps(init, "podman:")
-            + steps(init, "Jib:")
-            + "\"$0\" -XshowSettings:properties -version";
-    var shell = new ProcessBuilder("sh", "-ec", script, System.getProperty("java.home") + "/bin/java");
+        steps(init, "podman:") + steps(init, "Jib:") + "\"$0\" -XshowSettings:properties -version";
+    var shell =
+        new ProcessBuilder("sh", "-ec", script, System.getProperty("java.home") + "/bin/java");
     shell.environment().put("HOME", dir.toString());
     Process process = shell.redirectErrorStream(true).start();
 
@@ -105,7 +116,18 @@ class InitCommandTest {
 
   @ParameterizedTest
   @ValueSource(
-      strings = {"", "https://a.test", "a b", "*.test", "a..b", "a:0", "a:70000", "0.0.0.0", "1.2.3.999", "$(id)"})
+      strings = {
+        "",
+        "https://a.test",
+        "a b",
+        "*.test",
+        "a..b",
+        "a:0",
+        "a:70000",
+        "0.0.0.0",
+        "1.2.3.999",
+        "$(id)"
+      })
   void aBadHostIsWrongUsage(String host) {
     berth("init", dir, "--host", host).fails(2, "--host");
     assertThat(dir).isEmptyDirectory();

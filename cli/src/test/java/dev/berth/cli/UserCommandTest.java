@@ -82,7 +82,16 @@ class UserCommandTest {
     try (var lock = FileChannel.open(dir.resolve(".users.lock"), CREATE, WRITE)) {
       lock.lock();
       other =
-          new ProcessBuilder(java, "-cp", System.getProperty("java.class.path"), Main.class.getName(), "user", "add", "bob", "-c", dir.toString())
+          new ProcessBuilder(
+                  java,
+                  "-cp",
+                  System.getProperty("java.class.path"),
+                  Main.class.getName(),
+                  "user",
+                  "add",
+                  "bob",
+                  "-c",
+                  dir.toString())
               .start();
       assertThat(other.waitFor(2, SECONDS)).as("done while the file was locked").isFalse();
       Files.writeString(users, "alice:" + HASH + "\n");

@@ -1,9 +1,6 @@
 package dev.berth.server;
-import java.util.Map;
-import java.nio.file.Path;
-import java.time.Clock;
-import dev.berth.auth.Gate;
 
+import dev.berth.auth.Gate;
 import dev.berth.config.Address;
 import dev.berth.config.Config;
 import dev.berth.config.FileWatcher;
@@ -14,9 +11,12 @@ import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.file.FileSystemOptions;
 import java.io.OutputStream;
+import java.nio.file.Path;
+import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Map;
 
 /** A running registry. Its methods block, so none may be called on an event loop. */
 public final class RegistryServer implements AutoCloseable {
@@ -27,9 +27,11 @@ public final class RegistryServer implements AutoCloseable {
   private final Deque<Runnable> stops;
 
   private final Address address;
-private final ConfigReload reload;
+  private final ConfigReload reload;
 
-  private RegistryServer(Deque<Runnable> stops, Address address, ConfigReload reload) { this.stops = stops; this.reload = reload;
+  private RegistryServer(Deque<Runnable> stops, Address address, ConfigReload reload) {
+    this.stops = stops;
+    this.reload = reload;
     this.address = address;
   }
 
@@ -54,8 +56,8 @@ private final ConfigReload reload;
       Store store = Store.open(vertx, config);
       stops.push(store.driver()::close);
       Gate gate = Gate.open(vertx, config.auth(), watcher, Clock.systemUTC());
-stops.push(gate::close);
-Api api = new Api(config, store.registry(), gate, log, tls);
+      stops.push(gate::close);
+      Api api = new Api(config, store.registry(), gate, log, tls);
       Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
       stops.push(listener::drain);
       return new RegistryServer(stops, listener.address(), new ConfigReload(watcher, config, gate));
@@ -78,9 +80,11 @@ Api api = new Api(config, store.registry(), gate, log, tls);
   }
 
   /** Follows the file that the settings came from, with the variables that were laid over it. */
-public void reloadFrom(Path configFile, Map<String, String> env) { reload.follow(configFile, env); }
+  public void reloadFrom(Path configFile, Map<String, String> env) {
+    reload.follow(configFile, env);
+  }
 
-/** Where it listens, with the real port if a free one was asked for. */
+  /** Where it listens, with the real port if a free one was asked for. */
   public Address address() {
     return address;
   }

@@ -132,7 +132,8 @@ public final class TokenVerifier implements AutoCloseable {
     jws.requireSignedByOneOf(keys, algorithm);
     VerifiedToken token = jws.claims().registryToken(config.issuer(), config.service(), now);
     Instant until = Collections.min(List.of(token.expires().plus(Claims.LEEWAY), trustedUntil));
-    cache.put(jwt, token, until, () -> bundle.get().keys() == roots.keys() && jwks.get() == published);
+    cache.put(
+        jwt, token, until, () -> bundle.get().keys() == roots.keys() && jwks.get() == published);
     return token;
   }
 
@@ -159,7 +160,8 @@ public final class TokenVerifier implements AutoCloseable {
   private void requireKeys() {
     String failure = remote == null || remote.fetch().join() ? "" : ": " + remote.lastFailure();
     // A CA can vouch for a key of any kind, whatever its own is.
-    boolean hasCa = bundle.get().certificates().stream().anyMatch(c -> c.getBasicConstraints() >= 0);
+    boolean hasCa =
+        bundle.get().certificates().stream().anyMatch(c -> c.getBasicConstraints() >= 0);
     List<TrustedKey> keys =
         Stream.concat(bundle.get().keys().all().stream(), jwks.get().all().stream()).toList();
     if (keys.isEmpty()) {

@@ -18,7 +18,8 @@ final class Passwords {
   private static final int GENERATED_LENGTH = 24;
 
   /** Safe in a shell and a URL, with no two characters that look alike. */
-  private static final String ALPHABET = "abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789";
+  private static final String ALPHABET =
+      "abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789";
 
   private Passwords() {}
 

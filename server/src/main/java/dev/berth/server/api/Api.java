@@ -1,17 +1,14 @@
 package dev.berth.server.api;
-import java.util.Optional;
-import java.security.cert.X509Certificate;
-import io.vertx.core.http.HttpMethod;
-import dev.berth.server.http.ClientAddresses;
-import dev.berth.auth.Refusal;
-import dev.berth.auth.Gate;
-import dev.berth.auth.Credentials;
-import dev.berth.auth.Caller;
 
+import dev.berth.auth.Caller;
+import dev.berth.auth.Credentials;
+import dev.berth.auth.Gate;
+import dev.berth.auth.Refusal;
 import dev.berth.config.Config;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
 import dev.berth.server.http.AccessLog;
+import dev.berth.server.http.ClientAddresses;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Query;
 import dev.berth.server.http.Urls;
@@ -22,12 +19,17 @@ import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.handler.codec.http.TooLongHttpLineException;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
+import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
-/** A request's way through the server: parse it, authorize it, answer it, report a failure, log it. */
+/**
+ * A request's way through the server: parse it, authorize it, answer it, report a failure, log it.
+ */
 public final class Api {
   private final String prefix;
   private final Map<String, List<String>> configuredHeaders;
@@ -36,23 +38,23 @@ public final class Api {
   private final Dispatcher dispatcher;
   private final AccessLog accessLog;
   private final ServerTls tls;
-private final Gate gate;
-private final Optional<TokenReplies> tokens;
-private final ClientAddresses addresses;
-private final Challenges challenges;
+  private final Gate gate;
+  private final Optional<TokenReplies> tokens;
+  private final ClientAddresses addresses;
+  private final Challenges challenges;
 
   public Api(Config config, Registry registry, Gate gate, AccessLog accessLog, ServerTls tls) {
-this.prefix = config.http().prefix();
+    this.prefix = config.http().prefix();
     this.configuredHeaders = config.http().headers();
     this.urls = new Urls(config.http());
     this.parser = new CallParser(config.lists());
     this.dispatcher = new Dispatcher(registry, urls);
     this.accessLog = accessLog;
     this.tls = tls;
-this.gate = gate;
-this.tokens = gate.tokenServer().map(TokenReplies::new);
-this.addresses = new ClientAddresses(config.http().trustedProxies());
-this.challenges = new Challenges(urls);
+    this.gate = gate;
+    this.tokens = gate.tokenServer().map(TokenReplies::new);
+    this.addresses = new ClientAddresses(config.http().trustedProxies());
+    this.challenges = new Challenges(urls);
   }
 
   public void handle(HttpServerRequest request) {
@@ -97,45 +99,69 @@ this.challenges = new Challenges(urls);
     response.putHeader(Headers.API_VERSION, Headers.REGISTRY_2);
     configuredHeaders.forEach(response::putHeader);
     String below = path.startsWith(prefix) ? path.substring(prefix.length()) : "";
-if (below.equals("/v2")) {
-  return response.setStatusCode(301).putHeader(HttpHeaders.LOCATION, urls.relative("/v2/")).end();
-}
-Target target = Target.of(below)
-    .filter(found -> !found.route().isTokenServer() || tokens.isPresent())
-    .orElseThrow(Api::noSuchRoute);
-Route route = target.route();
-if (!route.takes(request.method()) && !request.method().equals(HttpMethod.OPTIONS)) {
-  response.putHeader(HttpHeaders.ALLOW, route.allow());
-  throw ApiError.UNSUPPORTED.because("this path takes only " + route.allow());
-}
-Caller caller = new Caller(Credentials.parse(request.getHeader(HttpHeaders.AUTHORIZATION)), certificate, addresses.of(request));
-return answer(exchange, target, caller)
-    .recover(failure -> Future.failedFuture(
-        failure instanceof Refusal refusal ? explain(exchange, route, caller, refusal) : failure));
-}
-
-private Future<Void> answer(Exchange exchange, Target target, Caller caller) {
-  HttpServerRequest request = exchange.request();
-  Query query = Query.parse(request.query());
-  if (target.route().isTokenServer() && !request.method().equals(HttpMethod.OPTIONS)) {
-    TokenReplies replies = tokens.orElseThrow();
-    return target.route() == Route.JWKS ? replies.keys(exchange) : replies.token(exchange, caller, query);
+    if (below.equals("/v2")) {
+      return response
+          .setStatusCode(301)
+          .putHeader(HttpHeaders.LOCATION, urls.relative("/v2/"))
+          .end();
+    }
+    Target target =
+        Target.of(below)
+            .filter(found -> !found.route().isTokenServer() || tokens.isPresent())
+            .orElseThrow(Api::noSuchRoute);
+    Route route = target.route();
+    if (!route.takes(request.method()) && !request.method().equals(HttpMethod.OPTIONS)) {
+      response.putHeader(HttpHeaders.ALLOW, route.allow());
+      throw ApiError.UNSUPPORTED.because("this path takes only " + route.allow());
+    }
+    Caller caller =
+        new Caller(
+            Credentials.parse(request.getHeader(HttpHeaders.AUTHORIZATION)),
+            certificate,
+            addresses.of(request));
+    return answer(exchange, target, caller)
+        .recover(
+            failure ->
+                Future.failedFuture(
+                    failure instanceof Refusal refusal
+                        ? explain(exchange, route, caller, refusal)
+                        : failure));
   }
-  Call call = parser.parse(request.method(), target, query);
-  return exchange.onLoop(gate.admit(caller, call.needs())).compose(pass -> {
-    exchange.setUser(pass.user());
-    return dispatcher.answer(exchange, call, pass.readable())
-        // A change stands even if the client has left before the reply.
-        .andThen(replied -> Audit.answered(call, pass.user(), caller, request));
-  });
-}
 
-private ApiException explain(Exchange exchange, Route route, Caller caller, Refusal refusal) {
-  HttpServerRequest request = exchange.request();
-  Audit.refused(refusal, route, caller, request);
-  refusal.challenge().ifPresent(challenge -> exchange.response().putHeader("WWW-Authenticate", challenges.header(request, challenge)));
-  return refusal.error();
-}
+  private Future<Void> answer(Exchange exchange, Target target, Caller caller) {
+    HttpServerRequest request = exchange.request();
+    Query query = Query.parse(request.query());
+    if (target.route().isTokenServer() && !request.method().equals(HttpMethod.OPTIONS)) {
+      TokenReplies replies = tokens.orElseThrow();
+      return target.route() == Route.JWKS
+          ? replies.keys(exchange)
+          : replies.token(exchange, caller, query);
+    }
+    Call call = parser.parse(request.method(), target, query);
+    return exchange
+        .onLoop(gate.admit(caller, call.needs()))
+        .compose(
+            pass -> {
+              exchange.setUser(pass.user());
+              return dispatcher
+                  .answer(exchange, call, pass.readable())
+                  // A change stands even if the client has left before the reply.
+                  .andThen(replied -> Audit.answered(call, pass.user(), caller, request));
+            });
+  }
+
+  private ApiException explain(Exchange exchange, Route route, Caller caller, Refusal refusal) {
+    HttpServerRequest request = exchange.request();
+    Audit.refused(refusal, route, caller, request);
+    refusal
+        .challenge()
+        .ifPresent(
+            challenge ->
+                exchange
+                    .response()
+                    .putHeader("WWW-Authenticate", challenges.header(request, challenge)));
+    return refusal.error();
+  }
 
   private static ApiException noSuchRoute() {
     return ApiError.UNSUPPORTED.because(404, "the registry API has no such path");

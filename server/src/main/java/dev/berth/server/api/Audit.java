@@ -18,8 +18,10 @@ final class Audit {
 
   /** Logs the calls that change what can be pulled. */
   static void answered(Call call, String user, Caller caller, HttpServerRequest request) {
-int status = request.response().getStatusCode();
-if (status != 201 && status != 202) { return; }
+    int status = request.response().getStatusCode();
+    if (status != 201 && status != 202) {
+      return;
+    }
     if (call instanceof Call.PutManifest put) {
       line(user, caller)
           .addKeyValue("repository", put.repo())
@@ -27,9 +29,15 @@ if (status != 201 && status != 202) { return; }
           .addKeyValue("digest", request.response().headers().get(Headers.CONTENT_DIGEST))
           .log(put.extraTags().isEmpty() ? "pushed" : "pushed, with the tags " + put.extraTags());
     } else if (call instanceof Call.DeleteManifest delete) {
-      line(user, caller).addKeyValue("repository", delete.repo()).addKeyValue("reference", delete.reference()).log("deleted");
+      line(user, caller)
+          .addKeyValue("repository", delete.repo())
+          .addKeyValue("reference", delete.reference())
+          .log("deleted");
     } else if (call instanceof Call.DeleteBlob delete) {
-      line(user, caller).addKeyValue("repository", delete.repo()).addKeyValue("blob", delete.digest()).log("deleted");
+      line(user, caller)
+          .addKeyValue("repository", delete.repo())
+          .addKeyValue("blob", delete.digest())
+          .log("deleted");
     }
   }
 
@@ -51,7 +59,9 @@ if (status != 201 && status != 202) { return; }
 
   private static LoggingEventBuilder line(String user, Caller caller) {
     return LOG.atInfo()
-        .addKeyValue("user", user.isEmpty() ? "-" : user.substring(0, Math.min(user.length(), MAX_USER_LENGTH)))
+        .addKeyValue(
+            "user",
+            user.isEmpty() ? "-" : user.substring(0, Math.min(user.length(), MAX_USER_LENGTH)))
         .addKeyValue("from", caller.address().getHostAddress());
   }
 }

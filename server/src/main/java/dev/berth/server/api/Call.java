@@ -32,7 +32,8 @@ sealed interface Call extends Needs {
 
   record PutBlob(RepoName repo, Digest digest) implements Call, Needs.Push {}
 
-  record MountBlob(RepoName repo, Digest digest, Optional<RepoName> from) implements Call, Needs.Push {}
+  record MountBlob(RepoName repo, Digest digest, Optional<RepoName> from)
+      implements Call, Needs.Push {}
 
   record StartUpload(RepoName repo, Algorithm algorithm) implements Call, Needs.Push {}
 
@@ -48,7 +49,8 @@ sealed interface Call extends Needs {
   record GetManifest(RepoName repo, Reference reference) implements Call, Needs.Pull {}
 
   /** {@code extraTags} are those of the query. */
-  record PutManifest(RepoName repo, Reference reference, List<Tag> extraTags) implements Call, Needs.Push {}
+  record PutManifest(RepoName repo, Reference reference, List<Tag> extraTags)
+      implements Call, Needs.Push {}
 
   record DeleteManifest(RepoName repo, Reference reference) implements Call, Needs.Delete {}
 }

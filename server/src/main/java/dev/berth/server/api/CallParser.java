@@ -24,10 +24,10 @@ record CallParser(ListLimits limits) {
     if (method.equals(HttpMethod.OPTIONS)) {
       return new Call.Options(target.route());
     }
-    
+
     return switch (target.route()) {
       case BASE -> new Call.Ping();
-case TOKEN, JWKS -> throw new IllegalArgumentException("not a call to the registry");
+      case TOKEN, JWKS -> throw new IllegalArgumentException("not a call to the registry");
       case CATALOG -> new Call.ListRepositories(catalogPage(query));
       case TAGS -> new Call.ListTags(repo(target), page(query, limits.maxTags()));
       case REFERRERS ->

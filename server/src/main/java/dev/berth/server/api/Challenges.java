@@ -14,9 +14,16 @@ record Challenges(Urls urls) {
       return "Basic realm=" + quote(((Challenge.Basic) challenge).realm());
     }
     StringBuilder header = new StringBuilder("Bearer realm=");
-    header.append(quote(url(request, bearer.realm()))).append(",service=").append(quote(bearer.service()));
+    header
+        .append(quote(url(request, bearer.realm())))
+        .append(",service=")
+        .append(quote(bearer.service()));
     if (!bearer.scopes().isEmpty()) {
-      header.append(",scope=").append(quote(bearer.scopes().stream().map(Scope::toString).collect(Collectors.joining(" "))));
+      header
+          .append(",scope=")
+          .append(
+              quote(
+                  bearer.scopes().stream().map(Scope::toString).collect(Collectors.joining(" "))));
     }
     if (!bearer.error().isEmpty()) {
       header.append(",error=").append(quote(bearer.error()));
@@ -28,7 +35,10 @@ record Challenges(Urls urls) {
     if (realm instanceof Realm.Fixed fixed) {
       return fixed.url();
     } else if (realm instanceof Realm.SameHost sameHost) {
-      return Urls.forwardedScheme(request).orElse("https") + "://" + Urls.host(request).orElse("") + sameHost.path();
+      return Urls.forwardedScheme(request).orElse("https")
+          + "://"
+          + Urls.host(request).orElse("")
+          + sameHost.path();
     }
     return urls.absolute(request, "/v2/token");
   }

@@ -14,32 +14,42 @@ interface Needs {
 
   interface Login extends Needs {
     @Override
-    default List<Scope> needs() { return List.of(); }
+    default List<Scope> needs() {
+      return List.of();
+    }
   }
 
   interface Catalog extends Needs {
     @Override
-    default List<Scope> needs() { return List.of(Scope.CATALOG); }
+    default List<Scope> needs() {
+      return List.of(Scope.CATALOG);
+    }
   }
 
   interface Pull extends Needs {
     RepoName repo();
 
     @Override
-    default List<Scope> needs() { return List.of(Scope.of(repo(), PULL)); }
+    default List<Scope> needs() {
+      return List.of(Scope.of(repo(), PULL));
+    }
   }
 
   interface Push extends Needs {
     RepoName repo();
 
     @Override
-    default List<Scope> needs() { return List.of(Scope.of(repo(), PULL, PUSH)); }
+    default List<Scope> needs() {
+      return List.of(Scope.of(repo(), PULL, PUSH));
+    }
   }
 
   interface Delete extends Needs {
     RepoName repo();
 
     @Override
-    default List<Scope> needs() { return List.of(Scope.of(repo(), DELETE)); }
+    default List<Scope> needs() {
+      return List.of(Scope.of(repo(), DELETE));
+    }
   }
 }

@@ -11,7 +11,9 @@ public enum Route {
   MANIFEST("GET, HEAD, PUT, DELETE"),
   BLOB("GET, HEAD, DELETE"),
   UPLOADS("POST"),
-  UPLOAD("GET, HEAD, PATCH, PUT, DELETE"), TOKEN("GET, POST"), JWKS("GET, HEAD");
+  UPLOAD("GET, HEAD, PATCH, PUT, DELETE"),
+  TOKEN("GET, POST"),
+  JWKS("GET, HEAD");
 
   private final String allow;
 
@@ -25,9 +27,11 @@ public enum Route {
   }
 
   /** Whether anyone may call it, because it is how callers log in. */
-boolean isTokenServer() { return this == TOKEN || this == JWKS; }
+  boolean isTokenServer() {
+    return this == TOKEN || this == JWKS;
+  }
 
-boolean takes(HttpMethod method) {
+  boolean takes(HttpMethod method) {
     return method.equals(HttpMethod.GET)
         ? this != UPLOADS
         : (" " + allow + ",").contains(" " + method.name() + ",");

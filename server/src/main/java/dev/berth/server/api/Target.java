@@ -4,28 +4,31 @@ import dev.berth.server.http.Query;
 import java.util.Optional;
 
 /**
- * A path, cut into its parts and not yet validated. It is read from its end,
- * because {@code blobs} or {@code manifests} may be part of a name.
+ * A path, cut into its parts and not yet validated. It is read from its end, because {@code blobs}
+ * or {@code manifests} may be part of a name.
  */
 record Target(Route route, String name, String last) {
   private static final String ROOT = "/v2/";
-private static final String UPLOADS = "/blobs/uploads";
+  private static final String UPLOADS = "/blobs/uploads";
 
   /** The path is what follows {@code http.prefix}. */
-static Optional<Target> of(String path) {
-  return switch (path) {
-    case "/v2/" -> whole(Route.BASE);
-    case "/v2/_catalog" -> whole(Route.CATALOG);
-    case "/v2/token", "/auth/token" -> whole(Route.TOKEN);
-    case "/auth/jwks" -> whole(Route.JWKS);
-    default -> path.startsWith(ROOT) ? inRepository(path.substring(ROOT.length())) : Optional.empty();
-  };
-}
+  static Optional<Target> of(String path) {
+    return switch (path) {
+      case "/v2/" -> whole(Route.BASE);
+      case "/v2/_catalog" -> whole(Route.CATALOG);
+      case "/v2/token", "/auth/token" -> whole(Route.TOKEN);
+      case "/auth/jwks" -> whole(Route.JWKS);
+      default ->
+          path.startsWith(ROOT) ? inRepository(path.substring(ROOT.length())) : Optional.empty();
+    };
+  }
 
-private static Optional<Target> whole(Route route) { return Optional.of(new Target(route, "", "")); }
+  private static Optional<Target> whole(Route route) {
+    return Optional.of(new Target(route, "", ""));
+  }
 
-private static Optional<Target> inRepository(String path) {
-    
+  private static Optional<Target> inRepository(String path) {
+
     int lastSlash = path.lastIndexOf('/');
     if (lastSlash < 0) {
       return Optional.empty();

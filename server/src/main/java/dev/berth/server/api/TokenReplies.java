@@ -31,7 +31,10 @@ final class TokenReplies {
 
   private final TokenServer server;
   private final SmallBodies forms =
-      new SmallBodies(MAX_FORM_BYTES, 8L << 20, () -> ApiError.UNSUPPORTED.because(413, "a form may be at most 64 KiB"));
+      new SmallBodies(
+          MAX_FORM_BYTES,
+          8L << 20,
+          () -> ApiError.UNSUPPORTED.because(413, "a form may be at most 64 KiB"));
 
   TokenReplies(TokenServer server) {
     this.server = server;
@@ -39,7 +42,8 @@ final class TokenReplies {
 
   Future<Void> keys(Exchange exchange) {
     byte[] body = server.jwks().getBytes(UTF_8);
-    exchange.response()
+    exchange
+        .response()
         .putHeader(HttpHeaders.CONTENT_TYPE, Json.MEDIA_TYPE)
         .putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.length));
     return Downloads.send(exchange, ByteBuffer.wrap(body));
@@ -49,23 +53,35 @@ final class TokenReplies {
     exchange.response().putHeader(HttpHeaders.CACHE_CONTROL, "no-store");
     Future<Grant> granted =
         exchange.request().method().equals(HttpMethod.POST)
-            ? forms.read(exchange, bytes -> Future.succeededFuture(Query.parse(new String(bytes, UTF_8).replace("+", "%20"))))
+            ? forms
+                .read(
+                    exchange,
+                    bytes ->
+                        Future.succeededFuture(
+                            Query.parse(new String(bytes, UTF_8).replace("+", "%20"))))
                 .compose(form -> post(caller, form))
             : server.issue(caller, scopes(query), is(query, "offline_token", "true"));
-    return exchange.onLoop(granted).compose(grant -> {
-      exchange.setUser(grant.who().name());
-      Audit.granted(grant, caller);
-      return send(exchange, grant);
-    });
+    return exchange
+        .onLoop(granted)
+        .compose(
+            grant -> {
+              exchange.setUser(grant.who().name());
+              Audit.granted(grant, caller);
+              return send(exchange, grant);
+            });
   }
 
   private Future<Grant> post(Caller caller, Query form) {
     return switch (form.first("grant_type").orElse("")) {
-      case "password" -> server.issue(
-          caller.with(new Credentials.Basic(form.first("username").orElse(""), form.first("password").orElse(""))),
-          scopes(form),
-          is(form, "access_type", "offline"));
-      case "refresh_token" -> server.refresh(caller, form.first("refresh_token").orElse(""), scopes(form));
+      case "password" ->
+          server.issue(
+              caller.with(
+                  new Credentials.Basic(
+                      form.first("username").orElse(""), form.first("password").orElse(""))),
+              scopes(form),
+              is(form, "access_type", "offline"));
+      case "refresh_token" ->
+          server.refresh(caller, form.first("refresh_token").orElse(""), scopes(form));
       default -> throw badRequest("grant_type must be password or refresh_token");
     };
   }
@@ -92,17 +108,22 @@ final class TokenReplies {
   }
 
   private static Future<Void> send(Exchange exchange, Grant grant) {
-    return Json.send(exchange, json -> {
-      json.writeStringField("token", grant.token().jwt());
-      json.writeStringField("access_token", grant.token().jwt());
-      json.writeStringField("token_type", "Bearer");
-      json.writeStringField("scope", grant.scopes().stream().map(Scope::toString).collect(Collectors.joining(" ")));
-      json.writeNumberField("expires_in", grant.token().expiresIn().toSeconds());
-      json.writeStringField("issued_at", grant.token().issuedAt().truncatedTo(ChronoUnit.SECONDS).toString());
-      if (grant.refreshToken().isPresent()) {
-        json.writeStringField("refresh_token", grant.refreshToken().get());
-      }
-    });
+    return Json.send(
+        exchange,
+        json -> {
+          json.writeStringField("token", grant.token().jwt());
+          json.writeStringField("access_token", grant.token().jwt());
+          json.writeStringField("token_type", "Bearer");
+          json.writeStringField(
+              "scope",
+              grant.scopes().stream().map(Scope::toString).collect(Collectors.joining(" ")));
+          json.writeNumberField("expires_in", grant.token().expiresIn().toSeconds());
+          json.writeStringField(
+              "issued_at", grant.token().issuedAt().truncatedTo(ChronoUnit.SECONDS).toString());
+          if (grant.refreshToken().isPresent()) {
+            json.writeStringField("refresh_token", grant.refreshToken().get());
+          }
+        });
   }
 
   private static ApiException badRequest(String detail) {

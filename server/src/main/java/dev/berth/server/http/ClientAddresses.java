@@ -23,7 +23,8 @@ public record ClientAddresses(List<Network> trustedProxies) {
     // Each proxy appends its own peer, so all to the left of the first stranger may be invented.
     String[] hops = forwardedFor(request).split(",", -1);
     for (int i = hops.length - 1; i >= 0 && isTrusted(address); i--) {
-      Optional<InetAddress> hop = parse(hops[i].strip().replaceFirst("^(\\[.*]|[\\d.]+):\\d+$", "$1"));
+      Optional<InetAddress> hop =
+          parse(hops[i].strip().replaceFirst("^(\\[.*]|[\\d.]+):\\d+$", "$1"));
       if (hop.isEmpty()) {
         break;
       }

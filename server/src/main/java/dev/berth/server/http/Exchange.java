@@ -28,7 +28,7 @@ public final class Exchange {
   private final HttpServerRequest request;
   private final Context context = Objects.requireNonNull(Vertx.currentContext());
   private final @Nullable RequestBody body;
-private String user = "";
+  private String user = "";
 
   public Exchange(HttpServerRequest request) {
     this.request = request;
@@ -49,11 +49,15 @@ private String user = "";
   }
 
   /** Empty until the caller is known, and for an anonymous one. */
-public String user() { return user; }
+  public String user() {
+    return user;
+  }
 
-public void setUser(String user) { this.user = user; }
+  public void setUser(String user) {
+    this.user = user;
+  }
 
-public boolean isHead() {
+  public boolean isHead() {
     return request.method().equals(HttpMethod.HEAD);
   }
 

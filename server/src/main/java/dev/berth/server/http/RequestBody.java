@@ -47,7 +47,8 @@ public final class RequestBody implements ByteSource {
     request.exceptionHandler(cause -> cut("the connection was lost"));
     request.endHandler(
         end -> {
-          ended = true; flow(true);
+          ended = true;
+          flow(true);
           deliver();
         });
   }
@@ -128,7 +129,8 @@ public final class RequestBody implements ByteSource {
     gatheredBytes += Math.max(chunk.length(), 256);
     if (reader != null) {
       deliver();
-    } else if (!started || gatheredBytes >= Math.min(MAX_BATCH_BYTES, SHARED_BYTES / Math.max(1, FLOWING.get()))) {
+    } else if (!started
+        || gatheredBytes >= Math.min(MAX_BATCH_BYTES, SHARED_BYTES / Math.max(1, FLOWING.get()))) {
       flow(false);
     }
   }

@@ -49,10 +49,10 @@ public final class Urls {
   }
 
   private static String scheme(HttpServerRequest request) {
-  return forwardedScheme(request).orElse(request.isSSL() ? "https" : "http");
-}
+    return forwardedScheme(request).orElse(request.isSSL() ? "https" : "http");
+  }
 
-public static Optional<String> forwardedScheme(HttpServerRequest request) {
+  public static Optional<String> forwardedScheme(HttpServerRequest request) {
     return forwarded(request, "proto", "X-Forwarded-Proto")
         .map(scheme -> scheme.toLowerCase(Locale.ROOT))
         .filter(scheme -> scheme.equals("http") || scheme.equals("https"));
