@@ -4,6 +4,7 @@ import dev.berth.oci.Digest;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.oci.UploadId;
+import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
 import java.util.Optional;
 
@@ -82,16 +83,9 @@ public final class Layout {
     return link(tag(repo, tag).child("index"), digest);
   }
 
-  public static StorageKey upload(RepoName repo, UploadId id) {
-    return repository(repo).child("_uploads/" + id.uuid());
-  }
-
-  public static StorageKey uploadData(RepoName repo, UploadId id) {
-    return upload(repo, id).child("data");
-  }
-
-  public static StorageKey uploadStartedAt(RepoName repo, UploadId id) {
-    return upload(repo, id).child("startedat");
+  public static SpoolKey upload(RepoName repo, UploadId id) {
+    StorageKey directory = repository(repo).child("_uploads/" + id.uuid());
+    return new SpoolKey(directory, directory.child("data"), directory.child("startedat"));
   }
 
   public static StorageKey referrers(RepoName repo, Digest subject) {

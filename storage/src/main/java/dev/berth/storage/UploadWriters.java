@@ -6,7 +6,7 @@ import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.Spool;
 import dev.berth.storage.driver.SpoolBusyException;
-import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.SpoolKey;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.nio.ByteBuffer;
@@ -56,7 +56,7 @@ final class UploadWriters {
 
   private final Vertx vertx;
   private final Driver driver;
-  private final Map<StorageKey, Watched> writers = new ConcurrentHashMap<>();
+  private final Map<SpoolKey, Watched> writers = new ConcurrentHashMap<>();
   private final AtomicInteger running = new AtomicInteger();
 
   UploadWriters(Vertx vertx, Driver driver) {
@@ -66,7 +66,7 @@ final class UploadWriters {
 
   /** Runs the work with the spool to itself, and closes the spool afterwards. */
   <T> Future<T> write(
-      StorageKey key, ByteSource bytes, BiFunction<Spool, ByteSource, Future<T>> work) {
+      SpoolKey key, ByteSource bytes, BiFunction<Spool, ByteSource, Future<T>> work) {
     if (running.incrementAndGet() > MAX_WRITERS) {
       running.decrementAndGet();
       return Future.failedFuture(
@@ -88,14 +88,14 @@ final class UploadWriters {
   }
 
   /** Cuts off the request that is writing to this upload in this process, if there is one. */
-  void interrupt(StorageKey key) {
+  void interrupt(SpoolKey key) {
     Watched writer = writers.get(key);
     if (writer != null) {
       writer.close();
     }
   }
 
-  private Future<Spool> acquire(StorageKey key, int retries) {
+  private Future<Spool> acquire(SpoolKey key, int retries) {
     return driver
         .openSpool(key)
         .map(spool -> spool.orElseThrow(Uploads::unknown))

@@ -15,7 +15,8 @@ import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.Spool;
 import dev.berth.storage.driver.SpoolGoneException;
-import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.SpoolKey;
+import dev.berth.storage.driver.StoreUnavailableException;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.nio.ByteBuffer;
@@ -23,7 +24,9 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,7 +46,7 @@ final class Uploads {
   private final Clock clock;
   private final Blobs blobs;
   private final UploadWriters writers;
-  private final Cache<StorageKey, RunningHash> open =
+  private final Cache<SpoolKey, RunningHash> open =
       Caffeine.newBuilder()
           .executor(Runnable::run)
           .maximumSize(2L * MAX_OPEN)
@@ -68,7 +71,7 @@ final class Uploads {
     if (open.estimatedSize() < MAX_OPEN) {
       return Future.succeededFuture();
     }
-    List<StorageKey> oldest =
+    List<SpoolKey> oldest =
         List.copyOf(
             open.policy().expireAfterAccess().orElseThrow().oldest(LOOKED_UP_WHEN_FULL).keySet());
     return Futures.forEach(
@@ -93,55 +96,63 @@ final class Uploads {
 
   private Future<UploadId> create(RepoName repo, Algorithm algorithm) {
     UploadId id = UploadId.random();
-    StorageKey data = Layout.uploadData(repo, id);
+    SpoolKey data = Layout.upload(repo, id);
     byte[] startedAt =
         clock.instant().truncatedTo(ChronoUnit.SECONDS).toString().getBytes(US_ASCII);
     open.put(data, new RunningHash(algorithm));
-    return driver
-        .createSpool(data, Layout.uploadStartedAt(repo, id), startedAt)
-        .map(id)
-        .recover(failure -> discardAndFail(repo, id, failure));
+    return driver.createSpool(data, startedAt).map(id).recover(failure -> fail(repo, id, failure));
   }
 
   Future<Long> size(RepoName repo, UploadId id) {
     return driver
-        .spoolSize(Layout.uploadData(repo, id))
+        .spoolSize(Layout.upload(repo, id))
         .map(size -> size.orElseThrow(Uploads::unknown));
   }
 
   Future<Long> append(RepoName repo, UploadId id, Chunk chunk) {
-    StorageKey data = Layout.uploadData(repo, id);
+    SpoolKey key = Layout.upload(repo, id);
     return writers
         .write(
-            data,
+            key,
             chunk.bytes(),
             (spool, bytes) -> {
               requireStart(chunk, spool);
-              RunningHash hash = open.get(data, key -> new RunningHash(Algorithm.SHA256));
+              RunningHash hash =
+                  resumedHash(key, spool, algorithm -> true)
+                      .orElseGet(() -> new RunningHash(Algorithm.SHA256));
               return receive(spool, bytes, hash)
-                  .map(received -> spool.size())
-                  .andThen(ended -> open.put(data, hash));
+                  .andThen(ended -> open.put(key, hash))
+                  .map(received -> spool.size());
             })
         .recover(failure -> fail(repo, id, failure));
   }
 
   Future<Void> finish(RepoName repo, UploadId id, Chunk last, Digest digest) {
-    StorageKey data = Layout.uploadData(repo, id);
+    SpoolKey key = Layout.upload(repo, id);
     return writers
         .write(
-            data,
+            key,
             last.bytes(),
             (spool, bytes) -> {
               requireStart(last, spool);
-              RunningHash hash = resumedHash(data, digest.algorithm(), spool);
+              last.bytes()
+                  .declaredLength()
+                  .ifPresent(length -> spool.expect(length, Layout.blobData(digest)));
+              RunningHash hash =
+                  resumedHash(key, spool, digest.algorithm()::equals)
+                      .orElseGet(() -> new RunningHash(digest.algorithm()));
               return receive(spool, bytes, hash)
-                  .compose(
-                      received ->
-                          spool.readFrom(hash.length()).drainTo(batch -> update(hash, batch)))
-                  .compose(hashed -> commit(spool, hash.digest(), digest));
+                  .compose(received -> digestOf(spool, hash))
+                  .compose(actual -> commit(spool, actual, digest))
+                  .compose(committed -> blobs.link(repo, digest, digest));
             })
-        .compose(committed -> blobs.link(repo, digest, digest))
-        .compose(linked -> discard(repo, id), failure -> fail(repo, id, failure));
+        .andThen(
+            ended -> {
+              if (ended.succeeded()) {
+                open.invalidate(key);
+              }
+            })
+        .recover(failure -> fail(repo, id, failure));
   }
 
   /** Nobody learns this upload's id, so nobody could resume it after a failure. */
@@ -157,16 +168,31 @@ final class Uploads {
     return size(repo, id)
         .compose(
             size -> {
-              writers.interrupt(Layout.uploadData(repo, id));
+              writers.interrupt(Layout.upload(repo, id));
               return remove(repo, id);
             });
   }
 
-  private RunningHash resumedHash(StorageKey data, Algorithm algorithm, Spool spool) {
-    RunningHash hash = open.getIfPresent(data);
-    return hash != null && hash.algorithm() == algorithm && hash.length() <= spool.size()
-        ? hash
-        : new RunningHash(algorithm);
+  private Optional<RunningHash> resumedHash(
+      SpoolKey key, Spool spool, Predicate<Algorithm> wanted) {
+    return Optional.ofNullable(open.getIfPresent(key))
+        .filter(
+            hash ->
+                wanted.test(hash.algorithm())
+                    && spool.stillBeginsWith(hash.length(), hash.digest()));
+  }
+
+  private Future<Digest> digestOf(Spool spool, RunningHash hash) {
+    Optional<Digest> noted =
+        spool.digest().filter(digest -> digest.algorithm() == hash.algorithm());
+    if (noted.isPresent()) {
+      return Future.succeededFuture(noted.get());
+    }
+    ByteSource unhashed = spool.readFrom(hash.length());
+    return unhashed
+        .drainTo(batch -> update(hash, batch))
+        .andThen(read -> unhashed.close())
+        .map(read -> hash.digest());
   }
 
   /** A hash that is behind, as after a restart, is left so. It catches up when the upload ends. */
@@ -174,11 +200,18 @@ final class Uploads {
     if (hash.length() != spool.size()) {
       return bytes.drainTo(spool::append);
     }
-    return bytes.drainTo(
-        batch -> {
-          List<ByteBuffer> views = batch.stream().map(ByteBuffer::duplicate).toList();
-          return Futures.all(List.of(spool.append(batch), update(hash, views)));
-        });
+    return bytes
+        .drainTo(
+            batch -> {
+              List<ByteBuffer> views = batch.stream().map(ByteBuffer::duplicate).toList();
+              return Futures.all(List.of(spool.append(batch), update(hash, views)));
+            })
+        .andThen(
+            ended -> {
+              if (hash.length() == spool.size()) {
+                spool.note(hash.digest());
+              }
+            });
   }
 
   private Future<Void> update(RunningHash hash, List<ByteBuffer> batch) {
@@ -213,11 +246,14 @@ final class Uploads {
   }
 
   /**
-   * An upload outlives its client's mishaps. It does not outlive a wrong digest or a failed write,
-   * after which its bytes cannot be trusted, and which may have filled the disk.
+   * An upload outlives its client's mishaps and the store's outages. It does not outlive a wrong
+   * digest or a failed write, after which its bytes cannot be trusted, and which may have filled
+   * the disk.
    */
   private <T> Future<T> fail(RepoName repo, UploadId id, Throwable failure) {
-    if (failure instanceof ApiException refusal && refusal.error() != ApiError.DIGEST_INVALID) {
+    if (failure instanceof StoreUnavailableException
+        || (failure instanceof ApiException refusal
+            && refusal.error() != ApiError.DIGEST_INVALID)) {
       return Future.failedFuture(failure);
     }
     return discardAndFail(repo, id, failure instanceof SpoolGoneException ? unknown() : failure);
@@ -231,15 +267,16 @@ final class Uploads {
     return remove(repo, id)
         .recover(
             failure -> {
-              LOG.warn("cannot remove {}: {}", Layout.upload(repo, id), failure.toString());
+              LOG.warn(
+                  "cannot remove {}: {}", Layout.upload(repo, id).directory(), failure.toString());
               return Future.succeededFuture();
             });
   }
 
   private Future<Void> remove(RepoName repo, UploadId id) {
     return driver
-        .deleteTree(Layout.upload(repo, id))
-        .andThen(removed -> open.invalidate(Layout.uploadData(repo, id)));
+        .removeSpool(Layout.upload(repo, id))
+        .andThen(removed -> open.invalidate(Layout.upload(repo, id)));
   }
 
   static ApiException unknown() {

@@ -27,8 +27,8 @@ class LayoutTest {
         .hasToString(R + "_manifests/tags/v1/current/link");
     assertThat(Layout.tagHistoryLink(REPO, new Tag("v1"), DIGEST))
         .hasToString(R + "_manifests/tags/v1/index/sha256/" + HEX + "/link");
-    assertThat(Layout.uploadData(REPO, id)).hasToString(R + "_uploads/" + id + "/data");
-    assertThat(Layout.uploadStartedAt(REPO, id)).hasToString(R + "_uploads/" + id + "/startedat");
+    assertThat(Layout.upload(REPO, id).data()).hasToString(R + "_uploads/" + id + "/data");
+    assertThat(Layout.upload(REPO, id).label()).hasToString(R + "_uploads/" + id + "/startedat");
   }
 
   @Test

@@ -1,4 +1,5 @@
 package dev.berth.server.api;
+import dev.berth.storage.driver.StoreUnavailableException;
 
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
@@ -75,7 +76,11 @@ final class ErrorReplies {
       return ApiError.UNKNOWN.because(
           507, "the registry's storage is full: no space left for this push");
     }
-    about(LOG.atError(), exchange).setCause(failure).log("the request failed");
+    if (failure instanceof StoreUnavailableException) {
+  about(LOG.atError(), exchange).log("{}", failure.getMessage());
+  return ApiError.UNAVAILABLE.because("the registry cannot reach its storage; try again");
+}
+about(LOG.atError(), exchange).setCause(failure).log("the request failed");
     return ApiError.UNKNOWN.because("the registry's log has the cause");
   }
 

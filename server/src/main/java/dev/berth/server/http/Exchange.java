@@ -66,13 +66,7 @@ public final class Exchange {
   }
 
   public OptionalLong contentLength() {
-    String header = request.getHeader(HttpHeaders.CONTENT_LENGTH);
-    if (header == null) {
-      return OptionalLong.empty();
-    }
-    return OptionalLong.of(
-        Numbers.parse(header.strip())
-            .orElseThrow(() -> ApiError.SIZE_INVALID.because("bad Content-Length")));
+    return body().declaredLength();
   }
 
   /** Goes on on this request's event loop: work shared between requests may end on another. */

@@ -1,4 +1,5 @@
 package dev.berth.server.http;
+import java.util.OptionalLong;
 
 import dev.berth.oci.ApiError;
 import dev.berth.storage.async.ByteSource;
@@ -72,6 +73,12 @@ public final class RequestBody implements ByteSource {
   }
 
   @Override
+public OptionalLong declaredLength() {
+  String header = request.getHeader(HttpHeaders.CONTENT_LENGTH);
+  return header == null ? OptionalLong.empty() : Numbers.parse(header.strip());
+}
+
+@Override
   public void close() {
     context.runOnContext(onLoop -> cut("another request took the upload over"));
   }

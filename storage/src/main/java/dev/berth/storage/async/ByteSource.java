@@ -5,6 +5,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.function.Function;
 
 /** Bytes that arrive only as fast as they are asked for, which keeps memory flat. */
@@ -16,6 +17,11 @@ public interface ByteSource {
    * a time, and the buffers are the caller's to keep.
    */
   Future<List<ByteBuffer>> next();
+
+  /** How many bytes there are in all, if the sender has said. */
+  default OptionalLong declaredLength() {
+    return OptionalLong.empty();
+  }
 
   /** Frees what the source holds, and fails a pending {@link #next}. Any thread may call it. */
   void close();

@@ -41,14 +41,19 @@ public interface Driver {
   /** Every file below a directory, in any order. */
   Future<List<Entry>> files(StorageKey directory);
 
-  /** Creates an empty spool, and a small file that goes with it. Neither need be durable. */
-  Future<Void> createSpool(StorageKey spool, StorageKey label, byte[] labelContent);
+  /** Creates an empty spool, with this content for its label. It need not be durable. */
+  Future<Void> createSpool(SpoolKey spool, byte[] label);
 
   /** How many bytes a spool holds. */
-  Future<Optional<Long>> spoolSize(StorageKey spool);
+  Future<Optional<Long>> spoolSize(SpoolKey spool);
 
-  /** Opens a spool for one writer. Fails with {@link SpoolBusyException} if another has it. */
-  Future<Optional<Spool>> openSpool(StorageKey spool);
+  /** Opens a spool for one writer. Fails with {@link SpoolBusyException} if it knows of another. */
+  Future<Optional<Spool>> openSpool(SpoolKey spool);
+
+  /** Removes a spool, if it is there. */
+  default Future<Void> removeSpool(SpoolKey spool) {
+    return deleteTree(spool.directory());
+  }
 
   /** Frees threads and connections. Blocks. */
   void close();

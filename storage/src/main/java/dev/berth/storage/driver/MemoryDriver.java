@@ -1,5 +1,6 @@
 package dev.berth.storage.driver;
 
+import dev.berth.oci.Digest;
 import dev.berth.storage.async.ByteSource;
 import io.vertx.core.Future;
 import java.io.ByteArrayOutputStream;
@@ -117,20 +118,20 @@ public final class MemoryDriver implements Driver {
   }
 
   @Override
-  public Future<Void> createSpool(StorageKey spool, StorageKey label, byte[] labelContent) {
-    return write(label, labelContent).compose(written -> write(spool, new byte[0]));
+  public Future<Void> createSpool(SpoolKey spool, byte[] label) {
+    return write(spool.label(), label).compose(written -> write(spool.data(), new byte[0]));
   }
 
   @Override
-  public Future<Optional<Long>> spoolSize(StorageKey spool) {
-    return stat(spool).map(entry -> entry.map(Entry::size));
+  public Future<Optional<Long>> spoolSize(SpoolKey spool) {
+    return stat(spool.data()).map(entry -> entry.map(Entry::size));
   }
 
   @Override
-  public synchronized Future<Optional<Spool>> openSpool(StorageKey spool) {
-    Optional<File> file = find(spool);
-    if (file.isPresent() && !openSpools.add(spool)) {
-      return Future.failedFuture(new SpoolBusyException(spool));
+  public synchronized Future<Optional<Spool>> openSpool(SpoolKey spool) {
+    Optional<File> file = find(spool.data());
+    if (file.isPresent() && !openSpools.add(spool.data())) {
+      return Future.failedFuture(new SpoolBusyException(spool.data()));
     }
     return Future.succeededFuture(file.map(found -> new MemorySpool(spool, found)));
   }
@@ -192,8 +193,12 @@ public final class MemoryDriver implements Driver {
     private final StorageKey key;
     private final File file;
 
-    MemorySpool(StorageKey key, File file) {
-      this.key = key;
+    private final StorageKey directory;
+    private boolean committed;
+
+    MemorySpool(SpoolKey spool, File file) {
+      this.key = spool.data();
+      this.directory = spool.directory();
       this.file = file;
     }
 
@@ -212,6 +217,11 @@ public final class MemoryDriver implements Driver {
     }
 
     @Override
+    public boolean stillBeginsWith(long length, Digest digest) {
+      return length <= file.size;
+    }
+
+    @Override
     public ByteSource readFrom(long offset) {
       return snapshot(file).read(offset, file.size - offset);
     }
@@ -223,6 +233,7 @@ public final class MemoryDriver implements Driver {
           return removed();
         }
         put(target, file);
+        committed = true;
         return Future.succeededFuture();
       }
     }
@@ -232,7 +243,7 @@ public final class MemoryDriver implements Driver {
       synchronized (MemoryDriver.this) {
         openSpools.remove(key);
       }
-      return Future.succeededFuture();
+      return committed ? deleteTree(directory) : Future.succeededFuture();
     }
 
     private Future<Void> removed() {

@@ -1,26 +1,44 @@
 package dev.berth.storage.driver;
 
+import dev.berth.oci.Digest;
 import dev.berth.storage.async.ByteSource;
 import io.vertx.core.Future;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Optional;
 
 /**
- * A file of any size that grows over several requests, and then takes its final name at once. It
- * only ever grows, so a hash of its first bytes stays true. One call runs at a time.
+ * A file of any size that grows over several requests, and then takes its final name at once. One
+ * call runs at a time.
  */
 public interface Spool {
   long size();
 
+  /** Whether the spool is sure to begin with bytes that once passed through it with this digest. */
+  boolean stillBeginsWith(long length, Digest digest);
+
+  /** The digest of all its bytes, if that was {@linkplain #note noted} and the driver keeps it. */
+  default Optional<Digest> digest() {
+    return Optional.empty();
+  }
+
+  /** Tells the digest of all bytes so far, for whichever process takes the next request. */
+  default void note(Digest digest) {}
+
+  /**
+   * A hint: this many bytes will follow, and then a commit to the target if their digest is right.
+   */
+  default void expect(long length, StorageKey target) {}
+
   /** Consumes the buffers. Completes when the spool is ready for more. */
   Future<Void> append(List<ByteBuffer> batch);
 
-  /** Reads back everything from an offset on. */
+  /** Reads back everything from an offset on. Nothing can be appended afterwards. */
   ByteSource readFrom(long offset);
 
-  /** Makes the bytes the durable content of the target, and ends the spool. */
+  /** Makes the bytes the durable content of the target. */
   Future<Void> commit(StorageKey target);
 
-  /** Lets the next writer in. What was appended and not committed is kept. */
+  /** Lets the next writer in, keeping what was appended. After a commit, removes the spool. */
   Future<Void> close();
 }

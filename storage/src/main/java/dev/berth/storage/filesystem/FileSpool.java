@@ -1,9 +1,11 @@
 package dev.berth.storage.filesystem;
 
+import dev.berth.oci.Digest;
 import dev.berth.storage.async.ByteSource;
 import dev.berth.storage.driver.Spool;
 import dev.berth.storage.driver.SpoolBusyException;
 import dev.berth.storage.driver.SpoolGoneException;
+import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
 import io.vertx.core.Future;
 import java.io.IOException;
@@ -33,15 +35,16 @@ final class FileSpool implements Spool {
   private final DiskThreads threads;
   private final DurableFiles files;
   private final Path root;
-  private final StorageKey key;
+  private final SpoolKey key;
   private final FileChannel channel;
   private volatile long size;
   private long unsynced;
   private volatile boolean writeFailed;
+  private volatile boolean committed;
   private Future<Void> backgroundSync = Future.succeededFuture();
 
   private FileSpool(
-      DiskThreads threads, DurableFiles files, Path root, StorageKey key, FileChannel channel)
+      DiskThreads threads, DurableFiles files, Path root, SpoolKey key, FileChannel channel)
       throws IOException {
     this.threads = threads;
     this.files = files;
@@ -53,18 +56,18 @@ final class FileSpool implements Spool {
   }
 
   /** Blocks. */
-  static Optional<Spool> open(DiskThreads threads, DurableFiles files, Path root, StorageKey key)
+  static Optional<Spool> open(DiskThreads threads, DurableFiles files, Path root, SpoolKey key)
       throws IOException {
-    Path path = root.resolve(key.path());
+    Path path = root.resolve(key.data().path());
     if (!OPEN.add(path)) {
-      throw new SpoolBusyException(key);
+      throw new SpoolBusyException(key.data());
     }
     FileChannel channel = null;
     Spool spool = null;
     try {
       channel = FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE);
       if (channel.tryLock() == null) {
-        throw new SpoolBusyException(key);
+        throw new SpoolBusyException(key.data());
       }
       // The last holder may have made it a blob between the open and the lock.
       if (Files.exists(path)) {
@@ -100,6 +103,12 @@ final class FileSpool implements Spool {
         });
   }
 
+  /** The file only ever grows, and under a lock. */
+  @Override
+  public boolean stillBeginsWith(long length, Digest digest) {
+    return length <= size;
+  }
+
   @Override
   public ByteSource readFrom(long offset) {
     return new FileContent(threads, channel, size).read(offset, size - offset);
@@ -108,11 +117,13 @@ final class FileSpool implements Spool {
   /** The kernel reports a failed write-back only once, so the background sync's verdict counts. */
   @Override
   public Future<Void> commit(StorageKey target) {
-    return backgroundSync.compose(synced -> change(() -> moveTo(root.resolve(target.path()))));
+    return backgroundSync
+        .compose(synced -> change(() -> moveTo(root.resolve(target.path()))))
+        .andThen(outcome -> committed = outcome.succeeded());
   }
 
   private void moveTo(Path target) throws IOException {
-    Path path = root.resolve(key.path());
+    Path path = root.resolve(key.data().path());
     // Replacing a file on a network mount would break other hosts' reads of it.
     if (!threads.isLocal()
         && FileTrees.attributes(target).filter(old -> old.size() == size).isPresent()) {
@@ -124,7 +135,7 @@ final class FileSpool implements Spool {
       files.move(path, target);
     } catch (NoSuchFileException e) {
       if (!Files.exists(path)) {
-        throw new SpoolGoneException(key);
+        throw new SpoolGoneException(key.data());
       }
       throw e;
     }
@@ -133,7 +144,7 @@ final class FileSpool implements Spool {
   /** After a failed write the file may differ from what was hashed, so no other writer gets it. */
   @Override
   public Future<Void> close() {
-    Path path = root.resolve(key.path());
+    Path path = root.resolve(key.data().path());
     return backgroundSync.eventually(
         () ->
             threads.change(
@@ -144,6 +155,9 @@ final class FileSpool implements Spool {
                     }
                   } finally {
                     release(path, channel);
+                  }
+                  if (committed) {
+                    FileTrees.deleteTree(root.resolve(key.directory().path()));
                   }
                 }));
   }

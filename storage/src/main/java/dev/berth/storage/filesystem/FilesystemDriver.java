@@ -5,6 +5,7 @@ import dev.berth.storage.driver.Content;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.Entry;
 import dev.berth.storage.driver.Spool;
+import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -188,24 +189,24 @@ public final class FilesystemDriver implements Driver {
   }
 
   @Override
-  public Future<Void> createSpool(StorageKey spool, StorageKey label, byte[] labelContent) {
+  public Future<Void> createSpool(SpoolKey spool, byte[] label) {
     return threads.change(
         () ->
             files.inDirectoryOf(
-                path(spool),
+                path(spool.data()),
                 () -> {
-                  Files.write(path(label), labelContent);
-                  Files.createFile(path(spool));
+                  Files.write(path(spool.label()), label);
+                  Files.createFile(path(spool.data()));
                 }));
   }
 
   @Override
-  public Future<Optional<Long>> spoolSize(StorageKey spool) {
-    return stat(spool).map(entry -> entry.map(Entry::size));
+  public Future<Optional<Long>> spoolSize(SpoolKey spool) {
+    return stat(spool.data()).map(entry -> entry.map(Entry::size));
   }
 
   @Override
-  public Future<Optional<Spool>> openSpool(StorageKey spool) {
+  public Future<Optional<Spool>> openSpool(SpoolKey spool) {
     return threads.write(() -> FileSpool.open(threads, files, root, spool));
   }
 

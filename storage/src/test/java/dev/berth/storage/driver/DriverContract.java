@@ -28,8 +28,8 @@ public abstract class DriverContract {
     assertThat(driver().read(key("a/b"), 10).await()).isEmpty();
     assertThat(driver().stat(key("a/b")).await()).isEmpty();
     assertThat(driver().open(key("a/b")).await()).isEmpty();
-    assertThat(driver().spoolSize(key("a/b")).await()).isEmpty();
-    assertThat(driver().openSpool(key("a/b")).await()).isEmpty();
+    assertThat(driver().spoolSize(spoolKey()).await()).isEmpty();
+    assertThat(driver().openSpool(spoolKey()).await()).isEmpty();
     assertThat(driver().directories(key("a")).await()).isEmpty();
     assertThat(driver().directoriesHolding(key("a"), "x").await()).isEmpty();
     assertThat(driver().files(key("a")).await()).isEmpty();
@@ -140,7 +140,7 @@ public abstract class DriverContract {
   @Test
   void aSpoolResumesAndThenTakesItsName() {
     byte[] bytes = random(12 << 20);
-    StorageKey spoolKey = createSpool();
+    SpoolKey spoolKey = createSpool();
     int at = 0;
     for (int length : new int[] {1, 6 << 20, 0, 100, (6 << 20) - 101}) {
       Spool spool = driver().openSpool(spoolKey).await().orElseThrow();
@@ -153,6 +153,29 @@ public abstract class DriverContract {
     assertThat(driver().stat(key("blob")).await()).isEmpty();
     Spool spool = driver().openSpool(spoolKey).await().orElseThrow();
     assertThat(drain(spool.readFrom(7))).isEqualTo(Arrays.copyOfRange(bytes, 7, bytes.length));
+    spool.commit(key("blob")).await();
+    spool.close().await();
+    assertThat(download(key("blob"))).isEqualTo(bytes);
+    assertThat(allKeys()).containsExactly("blob");
+  }
+
+  @Test
+  void aRemovedSpoolLeavesNothing() {
+    Spool spool = driver().openSpool(createSpool()).await().orElseThrow();
+    spool.append(List.of(ByteBuffer.wrap(random(11 << 20)))).await();
+    spool.close().await();
+    driver().removeSpool(spoolKey()).await();
+    assertThat(driver().spoolSize(spoolKey()).await()).isEmpty();
+    assertThat(allKeys()).isEmpty();
+  }
+
+  @Test
+  void anAnnouncedTargetStaysEmptyUntilTheCommit() {
+    byte[] bytes = random(11 << 20);
+    Spool spool = driver().openSpool(createSpool()).await().orElseThrow();
+    spool.expect(bytes.length, key("blob"));
+    spool.append(List.of(ByteBuffer.wrap(bytes))).await();
+    assertThat(driver().stat(key("blob")).await()).isEmpty();
     spool.commit(key("blob")).await();
     spool.close().await();
     assertThat(download(key("blob"))).isEqualTo(bytes);
@@ -169,7 +192,7 @@ public abstract class DriverContract {
 
   @Test
   void aSpoolHasOneWriterAtATime() {
-    StorageKey spoolKey = createSpool();
+    SpoolKey spoolKey = createSpool();
     Spool first = driver().openSpool(spoolKey).await().orElseThrow();
     assertThatThrownBy(() -> driver().openSpool(spoolKey).await())
         .isInstanceOf(SpoolBusyException.class);
@@ -185,12 +208,14 @@ public abstract class DriverContract {
     driver().write(key(path), content.getBytes(UTF_8)).await();
   }
 
-  protected final StorageKey createSpool() {
-    driver()
-        .createSpool(key("upload/data"), key("upload/startedat"), "now".getBytes(UTF_8))
-        .await();
+  protected final SpoolKey createSpool() {
+    driver().createSpool(spoolKey(), "now".getBytes(UTF_8)).await();
     assertThat(text("upload/startedat")).isEqualTo("now");
-    return key("upload/data");
+    return spoolKey();
+  }
+
+  private SpoolKey spoolKey() {
+    return new SpoolKey(key("upload"), key("upload/data"), key("upload/startedat"));
   }
 
   protected final List<String> allKeys() {

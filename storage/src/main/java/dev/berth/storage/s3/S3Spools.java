@@ -1,0 +1,103 @@
+package dev.berth.storage.s3;
+
+import dev.berth.storage.driver.Spool;
+import dev.berth.storage.driver.SpoolBusyException;
+import dev.berth.storage.driver.SpoolKey;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import java.io.ByteArrayInputStream;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * The spools of a bucket. One exists while its label does; its state appears with its first bytes.
+ */
+final class S3Spools {
+  private final Bucket bucket;
+  private final Workers requests;
+  private final Workers transfers;
+  private final PartSizes sizes;
+  private final Map<SpoolKey, Future<Optional<Spool>>> open = new ConcurrentHashMap<>();
+
+  /** Transfers have threads of their own, so that no lookup queues behind them. */
+  S3Spools(Bucket bucket, Workers requests, Workers transfers, PartSizes sizes) {
+    this.bucket = bucket;
+    this.requests = requests;
+    this.transfers = transfers;
+    this.sizes = sizes;
+  }
+
+  Future<Void> create(SpoolKey key, byte[] label) {
+    return requests.run(() -> put(key.label(), label));
+  }
+
+  Future<Optional<Long>> size(SpoolKey key) {
+    Future<Optional<Spool>> writing = open.get(key);
+    return writing != null
+        ? writing.map(spool -> spool.map(Spool::size))
+        : requests.call(() -> load(key).map(SpoolState::size));
+  }
+
+  Future<Optional<Spool>> open(SpoolKey key) {
+    Promise<Optional<Spool>> opened = Promise.promise();
+    if (open.putIfAbsent(key, opened.future()) != null) {
+      return Future.failedFuture(new SpoolBusyException(key.data()));
+    }
+    requests
+        .call(() -> load(key).<Spool>map(state -> new S3Spool(this, key, state)))
+        .onComplete(
+            outcome -> {
+              if (outcome.failed() || outcome.result().isEmpty()) {
+                release(key);
+              }
+              opened.handle(outcome);
+            });
+    return opened.future();
+  }
+
+  Future<Void> remove(SpoolKey key) {
+    return requests.run(
+        () -> {
+          bucket.multiparts(key.directory()).forEach(bucket::abort);
+          bucket.delete(bucket.objects(key.directory()).stream().map(Bucket.Stored::key).toList());
+        });
+  }
+
+  /** Blocks. */
+  void save(SpoolKey key, SpoolState state) {
+    put(stateKey(key), state.encode(key.directory()));
+  }
+
+  void release(SpoolKey key) {
+    open.remove(key);
+  }
+
+  static StorageKey stateKey(SpoolKey key) {
+    return key.directory().child("state");
+  }
+
+  Bucket bucket() {
+    return bucket;
+  }
+
+  Workers transfers() {
+    return transfers;
+  }
+
+  PartSizes sizes() {
+    return sizes;
+  }
+
+  private Optional<SpoolState> load(SpoolKey key) {
+    return bucket
+        .get(stateKey(key), SpoolState.MAX_BYTES)
+        .map(bytes -> SpoolState.decode(bytes, key.directory()))
+        .or(() -> bucket.head(key.label()).map(label -> SpoolState.empty(sizes.partBytes())));
+  }
+
+  private void put(StorageKey key, byte[] bytes) {
+    bucket.put(key, new Bucket.Payload(bytes.length, () -> new ByteArrayInputStream(bytes)));
+  }
+}
