@@ -72,11 +72,14 @@ class ModuleBoundaryTest {
     }
   }
 
+  /** One class apart, which fetches other issuers' keys. */
   @Test
   void nothingBelowTheServerKnowsHttp() {
     noClasses()
         .that()
         .resideOutsideOfPackages(packagesOf("server"), packagesOf("cli"))
+        .and()
+        .doNotHaveFullyQualifiedName("dev.berth.auth.token.Documents")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage(

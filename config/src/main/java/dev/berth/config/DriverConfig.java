@@ -3,7 +3,8 @@ package dev.berth.config;
 import java.nio.file.Path;
 
 /** Where the bytes are kept. */
-public sealed interface DriverConfig permits DriverConfig.Filesystem, DriverConfig.InMemory, S3Config {
+public sealed interface DriverConfig
+    permits DriverConfig.Filesystem, DriverConfig.InMemory, S3Config {
   /** A directory, given as an absolute path. */
   record Filesystem(Path root, int maxThreads) implements DriverConfig {}
 

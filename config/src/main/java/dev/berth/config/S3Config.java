@@ -11,19 +11,39 @@ import java.util.Optional;
  * @param redirect whether pulls are sent to presigned URLs
  */
 public record S3Config(
-    String bucket, String region, Optional<URI> endpoint, boolean pathStyle, String rootDirectory,
-    Optional<Keys> keys, Parts parts, Objects objects, Transport transport, boolean redirect) implements DriverConfig {
+    String bucket,
+    String region,
+    Optional<URI> endpoint,
+    boolean pathStyle,
+    String rootDirectory,
+    Optional<Keys> keys,
+    Parts parts,
+    Objects objects,
+    Transport transport,
+    boolean redirect)
+    implements DriverConfig {
   public record Keys(String access, String secret, Optional<String> sessionToken) {
     @Override
-    public String toString() { return "Keys[hidden]"; }
+    public String toString() {
+      return "Keys[hidden]";
+    }
   }
 
   /** {@code chunksize}, and the three {@code multipartcopy} settings. */
   public record Parts(long bytes, long copyBytes, long copyThreshold, int copiesAtOnce) {}
 
   /** How new objects are stored. An empty value sends no header. */
-  public record Objects(boolean encrypt, Optional<String> kmsKeyId, Optional<String> storageClass, Optional<String> acl) {}
+  public record Objects(
+      boolean encrypt,
+      Optional<String> kmsKeyId,
+      Optional<String> storageClass,
+      Optional<String> acl) {}
 
   public record Transport(
-      boolean secure, boolean skipVerify, boolean dualStack, boolean accelerate, boolean fips, Optional<String> userAgent) {}
+      boolean secure,
+      boolean skipVerify,
+      boolean dualStack,
+      boolean accelerate,
+      boolean fips,
+      Optional<String> userAgent) {}
 }

@@ -1,11 +1,11 @@
 package dev.berth.server.api;
-import dev.berth.storage.driver.StoreUnavailableException;
 
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Json;
 import dev.berth.storage.driver.StoreFullException;
+import dev.berth.storage.driver.StoreUnavailableException;
 import io.netty.channel.unix.Errors.NativeIoException;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
@@ -77,10 +77,10 @@ final class ErrorReplies {
           507, "the registry's storage is full: no space left for this push");
     }
     if (failure instanceof StoreUnavailableException) {
-  about(LOG.atError(), exchange).log("{}", failure.getMessage());
-  return ApiError.UNAVAILABLE.because("the registry cannot reach its storage; try again");
-}
-about(LOG.atError(), exchange).setCause(failure).log("the request failed");
+      about(LOG.atError(), exchange).log("{}", failure.getMessage());
+      return ApiError.UNAVAILABLE.because("the registry cannot reach its storage; try again");
+    }
+    about(LOG.atError(), exchange).setCause(failure).log("the request failed");
     return ApiError.UNKNOWN.because("the registry's log has the cause");
   }
 

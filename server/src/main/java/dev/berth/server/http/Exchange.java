@@ -1,6 +1,5 @@
 package dev.berth.server.http;
 
-import dev.berth.oci.ApiError;
 import dev.berth.storage.async.ByteSource;
 import io.vertx.core.Context;
 import io.vertx.core.Future;

@@ -1,5 +1,4 @@
 package dev.berth.server.http;
-import java.util.OptionalLong;
 
 import dev.berth.oci.ApiError;
 import dev.berth.storage.async.ByteSource;
@@ -14,6 +13,7 @@ import io.vertx.core.net.impl.VertxConnection;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -73,12 +73,12 @@ public final class RequestBody implements ByteSource {
   }
 
   @Override
-public OptionalLong declaredLength() {
-  String header = request.getHeader(HttpHeaders.CONTENT_LENGTH);
-  return header == null ? OptionalLong.empty() : Numbers.parse(header.strip());
-}
+  public OptionalLong declaredLength() {
+    String header = request.getHeader(HttpHeaders.CONTENT_LENGTH);
+    return header == null ? OptionalLong.empty() : Numbers.parse(header.strip());
+  }
 
-@Override
+  @Override
   public void close() {
     context.runOnContext(onLoop -> cut("another request took the upload over"));
   }
