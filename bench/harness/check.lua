@@ -1,4 +1,5 @@
 -- For wrk: counts the replies that are not a 200 with exactly the bytes of the file args[1].
+-- If args[2] is "spread", that file has lines of "PATH BODY", which are asked for at random.
 -- LuaJIT interns strings, so comparing a body costs one memcmp.
 
 local threads = {}
@@ -6,6 +7,21 @@ local expected
 
 function setup(thread)
   table.insert(threads, thread)
+  thread:set("seed", #threads)
+end
+
+local function spread(lines)
+  local paths, bodies = {}, {}
+  for path, body in lines:gmatch("(%S+) ([^\n]*)\n") do
+    table.insert(paths, path)
+    table.insert(bodies, body)
+  end
+  math.randomseed(seed)
+  function request()
+    local chosen = math.random(#paths)
+    expected = bodies[chosen]
+    return wrk.format(nil, paths[chosen])
+  end
 end
 
 function init(args)
@@ -13,6 +29,9 @@ function init(args)
   expected = file:read("*a")
   file:close()
   right, wrong = 0, 0 -- global, for thread:get
+  if args[2] == "spread" then
+    spread(expected)
+  end
 end
 
 function response(status, _, body)

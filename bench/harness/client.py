@@ -71,6 +71,12 @@ class Client:
         ):
             pass
 
+    def verify_manifest(self, tag: str, manifest: bytes) -> None:
+        accept = {"Accept": MANIFEST_TYPE}
+        with self.request("GET", manifest_path(tag), 200, headers=accept) as reply:
+            if reply.read() != manifest:
+                raise BenchError(f"{self.name}: the tag {tag} gave another manifest")
+
     def push(self, blob: Blob) -> float:
         """Uploads a blob that must be new, by POST, PATCH and PUT; returns the seconds taken."""
         self.expect("HEAD", blob_path(blob), 404)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from .lab import MIB
 
@@ -43,7 +43,9 @@ class Blob:
         return b"".join(bytes(block) for block in self.blocks())
 
 
-def image_manifest(config: Blob, layers: Sequence[Blob]) -> bytes:
+def image_manifest(
+    config: Blob, layers: Sequence[Blob], annotations: Mapping[str, str] | None = None
+) -> bytes:
     def descriptor(kind: str, blob: Blob) -> dict[str, object]:
         media_type = f"application/vnd.oci.image.{kind}"
         return {"mediaType": media_type, "digest": blob.digest, "size": blob.size}
@@ -53,5 +55,6 @@ def image_manifest(config: Blob, layers: Sequence[Blob]) -> bytes:
         "mediaType": MANIFEST_TYPE,
         "config": descriptor("config.v1+json", config),
         "layers": [descriptor("layer.v1.tar+gzip", layer) for layer in layers],
+        **({"annotations": annotations} if annotations else {}),
     }
     return json.dumps(manifest).encode()

@@ -17,6 +17,7 @@ MIB = 1 << 20
 GIB = 1 << 30
 TRIAL_DIVISOR = 64
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_STORE_VARIABLES = ("REGISTRY_", "AWS_", "CEPH_")
 
 
 class BenchError(Exception):
@@ -46,6 +47,7 @@ class Lab:
     def __init__(self, options: Options) -> None:
         self.options = options
         self._processes: list[subprocess.Popen[bytes]] = []
+        self._exits = contextlib.ExitStack()
         self._shared: dict[object, Any] = {}
         try:
             self._root = tempfile.mkdtemp(prefix="berth-bench-", dir=options.scratch.resolve())
@@ -64,9 +66,14 @@ class Lab:
                     with contextlib.suppress(ProcessLookupError):
                         os.killpg(process.pid, signal.SIGKILL)
                     process.wait()
+            self._exits.close()
             shutil.rmtree(self._root)
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+    def on_exit(self, action: Callable[[], object]) -> None:
+        """Runs `action` after the processes are killed and before the files are removed."""
+        self._exits.callback(action)
 
     def directory(self, name: str) -> Path:
         return Path(tempfile.mkdtemp(prefix=f"{name}-", dir=self._root))
@@ -93,13 +100,13 @@ class Lab:
         self, command: Sequence[str], home: Path, env: Mapping[str, str] | None = None
     ) -> "subprocess.Popen[bytes]":
         """Starts a process group whose output goes to `stdout` and `stderr` in `home`."""
-        # An inherited REGISTRY_* variable could point a server at someone's real store.
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith("REGISTRY_")}
+        # An inherited variable could point a server at someone's real store.
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(_STORE_VARIABLES)}
         with open(home / "stdout", "wb") as stdout, open(home / "stderr", "wb") as stderr:
             process = subprocess.Popen(
                 command,
                 cwd=home,
-                env={**inherited, **(env or {})},
+                env={**inherited, "AWS_EC2_METADATA_DISABLED": "true", **(env or {})},
                 stdin=subprocess.DEVNULL,
                 stdout=stdout,
                 stderr=stderr,

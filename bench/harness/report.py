@@ -13,7 +13,7 @@ from .lab import GIB, TRIAL_DIVISOR, Options, find_program
 from .rows import Row, Samples, ratio
 from .servers import BERTH
 
-_VERSION_FLAGS = {"docker-registry": "--version", "nginx": "-v"}
+_VERSION_FLAGS = {"docker-registry": "--version", "nginx": "-v", "radosgw": "--version"}
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,10 @@ def at_least(factor: float, peer: str) -> Target:
     return Target(f"≥ {factor:g} × {peer}", lambda samples: ratio(samples, peer) >= factor)
 
 
+def at_most(factor: float, peer: str) -> Target:
+    return Target(f"≤ {factor:g} × {peer}", lambda samples: ratio(samples, peer) <= factor)
+
+
 def measure(lab: Lab, row: Row) -> Samples:
     probes = row.prepare(lab)
     columns = list(probes)

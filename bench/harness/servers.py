@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import time
@@ -70,13 +71,17 @@ class Server:
         cause = f"did not listen in {START_SECONDS} s" if status is None else f"exited ({status})"
         raise BenchError(f"{self.name} {cause} at start-up\n{last_errors(self.home)}".strip())
 
+    def peak_resident_mib(self) -> float:
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        peak = re.search(r"^VmHWM:\s*(\d+) kB", status, re.MULTILINE)
+        if peak is None:
+            raise BenchError(f"{self.name} has exited")
+        return int(peak[1]) / 1024
+
 
 class Registry(Server):
     def blob_file(self, blob: Blob) -> Path:
-        algorithm, digits = blob.digest.split(":")
-        return (
-            self.home / "data/docker/registry/v2/blobs" / algorithm / digits[:2] / digits / "data"
-        )
+        return self.home / "data" / blob_key(blob)
 
 
 class StaticServer(Server):
@@ -85,6 +90,11 @@ class StaticServer(Server):
         file.parent.mkdir(parents=True, exist_ok=True)
         with open(file, "wb") as out:
             out.writelines(blocks)
+
+
+def blob_key(blob: Blob) -> str:
+    algorithm, digits = blob.digest.split(":")
+    return f"docker/registry/v2/blobs/{algorithm}/{digits[:2]}/{digits}/data"
 
 
 def berth(lab: Lab, java_opts: str = "", settings: Mapping[str, object] | None = None) -> Registry:
@@ -97,7 +107,7 @@ def distribution(lab: Lab, settings: Mapping[str, object] | None = None) -> Regi
 
 
 def nginx(lab: Lab) -> StaticServer:
-    home, port = lab.directory(NGINX), _free_port()
+    home, port = lab.directory(NGINX), free_port()
     # Under root the workers would become nobody, who cannot enter the scratch directory.
     user = "user root;" if os.geteuid() == 0 else ""
     (home / "nginx.conf").write_text(_NGINX_CONFIG.format(user=user, host=HOST, port=port))
@@ -111,7 +121,7 @@ def _registry(
     lab: Lab, name: str, program: str, settings: Mapping[str, object] | None, env: Mapping[str, str]
 ) -> Registry:
     """Both registries get the same config; `settings` adds or replaces top-level sections."""
-    home, port = lab.directory(name), _free_port()
+    home, port = lab.directory(name), free_port()
     config = {
         "version": "0.1",
         "storage": {
@@ -128,7 +138,7 @@ def _registry(
     return server
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.socket() as holder:
         holder.bind((HOST, 0))
         return int(holder.getsockname()[1])

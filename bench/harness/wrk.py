@@ -16,10 +16,32 @@ REPLY_SECONDS = 10
 def gets_per_second(
     lab: Lab, client: Client, path: str, expected: bytes, headers: Mapping[str, str], seconds: int
 ) -> float:
-    home = lab.directory("wrk")
-    (home / "expected").write_bytes(expected)
     # Half the cores are left to the server.
     threads = min(CONNECTIONS, max(1, len(os.sched_getaffinity(0)) // 2))
+    return _rate(lab, client, path, "one", expected, threads, headers, seconds)
+
+
+def spread_gets_per_second(
+    lab: Lab, client: Client, bodies: Mapping[str, bytes], headers: Mapping[str, str], seconds: int
+) -> float:
+    """Asks for the paths of `bodies` at random. No body may hold a line break."""
+    lines = b"".join(b"%s %s\n" % (path.encode(), body) for path, body in bodies.items())
+    # Only with a thread for each connection can the script tell which request a reply answers.
+    return _rate(lab, client, next(iter(bodies)), "spread", lines, CONNECTIONS, headers, seconds)
+
+
+def _rate(
+    lab: Lab,
+    client: Client,
+    path: str,
+    mode: str,
+    expected: bytes,
+    threads: int,
+    headers: Mapping[str, str],
+    seconds: int,
+) -> float:
+    home = lab.directory("wrk")
+    (home / "expected").write_bytes(expected)
     command = [
         find_program("wrk"),
         f"--threads={threads}",
@@ -30,6 +52,7 @@ def gets_per_second(
         *(f"--header={name}: {value}" for name, value in headers.items()),
         client.url(path),
         "expected",
+        mode,
     ]
     what = f"{client.name}: GET {path}"
     try:

@@ -8,12 +8,17 @@ import unittest
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+from harness.ceph import logged_requests
 from harness.client import HOST, Client
 from harness.content import Blob
 from harness.lab import BenchError, Lab, Options
-from harness.wrk import gets_per_second
+from harness.wrk import gets_per_second, spread_gets_per_second
 
 OPTIONS = Options(1, 1, True, Path("berth"), Path(tempfile.gettempdir()))
+
+needs_wrk = unittest.skipUnless(
+    shutil.which("wrk") or os.getenv("CI") == "true", "wrk is not installed"
+)
 
 
 class QuietServer(ThreadingHTTPServer):
@@ -71,7 +76,27 @@ class ChecksTest(unittest.TestCase):
         with self.assertRaisesRegex(BenchError, "gave 200, not 404"):
             self.serving(b"").push(self.blob)
 
-    @unittest.skipUnless(shutil.which("wrk") or os.getenv("CI") == "true", "wrk is not installed")
+    def test_another_manifest_is_refused(self) -> None:
+        self.serving(b"{}").verify_manifest("v1", b"{}")
+        with self.assertRaisesRegex(BenchError, "gave another manifest"):
+            self.serving(b"{ }").verify_manifest("v1", b"{}")
+
+    def test_only_access_lines_of_the_bucket_are_counted(self) -> None:
+        requests = ["PUT /one", "GET /one?prefix=a", "HEAD /one/key", "GET /one2/one", "GET /"]
+        log = "".join(
+            f'1 ====== req done\n1 beast: 0x7f: 127.0.0.1 - test [date] "{line} HTTP/1.1" 200 0\n'
+            for line in requests
+        )
+        self.assertEqual(logged_requests(log.encode(), "one"), 3)
+
+    @needs_wrk
+    def test_wrk_refuses_the_body_of_another_path(self) -> None:
+        client = self.serving(b"a b")
+        with Lab(OPTIONS) as lab:
+            with self.assertRaisesRegex(BenchError, r" [1-9]\d* right replies, [1-9]\d* wrong"):
+                spread_gets_per_second(lab, client, {"/1": b"a b", "/2": b"a c"}, {}, 1)
+
+    @needs_wrk
     def test_wrk_compares_status_and_body(self) -> None:
         with Lab(OPTIONS) as lab:
             self.assertGreater(gets_per_second(lab, self.serving(b"a\0b"), "/", b"a\0b", {}, 1), 0)

@@ -7,7 +7,7 @@ from unittest import mock
 from harness.cli import select
 from harness.lab import BenchError, Options
 from harness.report import Result, table
-from harness.rows import Row, at_least, measure
+from harness.rows import Row, at_least, at_most, measure
 
 ROW = Row("get", "GET/s", lambda _: {}, targets=[at_least(10, "peer")])
 
@@ -27,6 +27,11 @@ class TableTest(unittest.TestCase):
         self.assertEqual(cells(missed)[-1], "≥ 10 × peer: **missed**")
         self.assertTrue(missed.missed)
         self.assertEqual(cells(missed, judged=False)[-1], "≥ 10 × peer: not judged")
+
+    def test_a_cost_must_stay_low(self) -> None:
+        target = at_most(0.5, "peer")
+        self.assertTrue(target.holds({"Berth": [50], "peer": [100]}))
+        self.assertFalse(target.holds({"Berth": [51], "peer": [100]}))
 
     def test_failed_row_has_no_figure(self) -> None:
         self.assertEqual(cells(Result(ROW, {})), ["GET/s", "", "**failed**"])

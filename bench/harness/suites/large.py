@@ -1,6 +1,5 @@
 """Shows that memory is flat: a layer forty times the size of the heap goes in and out."""
 
-import re
 from pathlib import Path
 
 from ..content import Blob
@@ -19,14 +18,6 @@ def _require_small_heap(server: Server) -> None:
         raise BenchError(f"{HEAP_FLAG} is not in force in: {' '.join(arguments)}")
 
 
-def _peak_resident_mib(server: Server) -> float:
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
-    peak = re.search(r"^VmHWM:\s*(\d+) kB", status, re.MULTILINE)
-    if peak is None:
-        raise BenchError(f"{server.name} has exited")
-    return int(peak[1]) / 1024
-
-
 def _layer(lab: Lab) -> dict[str, Probe]:
     size = lab.scaled(5 * GIB)
     lab.require_space(size + size // 5)
@@ -37,7 +28,7 @@ def _layer(lab: Lab) -> dict[str, Probe]:
         blob = Blob(size)
         server.client.push(blob)
         server.client.verify(blob)
-        return _peak_resident_mib(server)
+        return server.peak_resident_mib()
 
     return {BERTH: round_trip}
 
