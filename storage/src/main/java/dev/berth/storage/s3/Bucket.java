@@ -2,6 +2,7 @@ package dev.berth.storage.s3;
 
 import dev.berth.storage.driver.StorageKey;
 import java.io.InputStream;
+import java.net.URI;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -64,4 +65,12 @@ interface Bucket {
 
   /** The open multipart uploads below a directory. */
   List<Multipart> multiparts(StorageKey directory);
+
+  /**
+   * A URL that serves the object for 20 minutes. Asks nothing of S3, but may have to renew
+   * credentials.
+   */
+  URI presign(StorageKey key);
+
+  void close();
 }

@@ -1,0 +1,122 @@
+package dev.berth.storage.s3;
+
+import static dev.berth.storage.s3.XmlClient.required;
+
+import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.s3.Bucket.Multipart;
+import dev.berth.storage.s3.Bucket.Stored;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.model.ListMultipartUploadsRequest;
+import software.amazon.awssdk.services.s3.model.ListMultipartUploadsResponse;
+import software.amazon.awssdk.services.s3.model.ListObjectsV2Request;
+import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
+
+/** Reads listings to their end, or fails: a part of one must never pass for the whole. */
+record Listings(String bucket, Address address, XmlClient xml, Retries retries, Patience patience) {
+  List<Stored> objects(StorageKey directory) {
+    List<Stored> found = new ArrayList<>();
+    eachPage(
+        directory,
+        null,
+        page ->
+            page.contents()
+                .forEach(
+                    object ->
+                        found.add(
+                            new Stored(
+                                address.keyOf(object.key()),
+                                object.size(),
+                                object.lastModified(),
+                                Objects.requireNonNullElse(object.eTag(), "").replace("\"", "")))));
+    return found;
+  }
+
+  List<String> directories(StorageKey directory) {
+    int start = address.prefixOf(directory).length();
+    List<String> prefixes = new ArrayList<>();
+    eachPage(directory, "/", page -> page.commonPrefixes().forEach(p -> prefixes.add(p.prefix())));
+    return prefixes.stream()
+        .filter(prefix -> prefix.length() > start + 1)
+        .map(prefix -> prefix.substring(start, prefix.length() - 1))
+        .distinct()
+        .toList();
+  }
+
+  List<Multipart> multiparts(StorageKey directory) {
+    List<Multipart> found = new ArrayList<>();
+    var next =
+        ListMultipartUploadsRequest.builder().bucket(bucket).prefix(address.prefixOf(directory));
+    while (true) {
+      ListMultipartUploadsRequest request = next.build();
+      var page = list(directory, patience, s3 -> uploadsPage(s3, request));
+      page.uploads()
+          .forEach(open -> found.add(new Multipart(address.keyOf(open.key()), open.uploadId())));
+      if (!page.isTruncated()) {
+        return found;
+      }
+      next.keyMarker(page.nextKeyMarker()).uploadIdMarker(page.nextUploadIdMarker());
+    }
+  }
+
+  /** The cheapest request that needs the right bucket, keys and region, and explains a refusal. */
+  void firstKey(StorageKey directory, Patience brief) {
+    var request = objectsBelow(directory).maxKeys(1).build();
+    list(directory, brief, s3 -> objectsPage(s3, request));
+  }
+
+  private void eachPage(
+      StorageKey directory, @Nullable String delimiter, Consumer<ListObjectsV2Response> reader) {
+    var next = objectsBelow(directory).delimiter(delimiter);
+    while (true) {
+      ListObjectsV2Request request = next.build();
+      var page = list(directory, patience, s3 -> objectsPage(s3, request));
+      reader.accept(page);
+      if (!page.isTruncated()) {
+        return;
+      }
+      next.continuationToken(page.nextContinuationToken());
+    }
+  }
+
+  private ListObjectsV2Request.Builder objectsBelow(StorageKey directory) {
+    return ListObjectsV2Request.builder().bucket(bucket).prefix(address.prefixOf(directory));
+  }
+
+  private <T> T list(StorageKey directory, Patience limits, XmlClient.Request<T> request) {
+    return retries.call(
+        "list", "/" + address.prefixOf(directory), limits, left -> xml.attempt(left, request));
+  }
+
+  private static ListObjectsV2Response objectsPage(S3Client s3, ListObjectsV2Request request)
+      throws IOException {
+    ListObjectsV2Response page = s3.listObjectsV2(request);
+    if (required(page.isTruncated(), "IsTruncated")) {
+      String token = required(page.nextContinuationToken(), "NextContinuationToken");
+      requireProgress(!token.isEmpty() && !token.equals(request.continuationToken()));
+    }
+    return page;
+  }
+
+  private static ListMultipartUploadsResponse uploadsPage(
+      S3Client s3, ListMultipartUploadsRequest request) throws IOException {
+    ListMultipartUploadsResponse page = s3.listMultipartUploads(request);
+    if (required(page.isTruncated(), "IsTruncated")) {
+      requireProgress(
+          !required(page.nextKeyMarker(), "NextKeyMarker").equals(request.keyMarker())
+              || !Objects.equals(page.nextUploadIdMarker(), request.uploadIdMarker()));
+    }
+    return page;
+  }
+
+  private static void requireProgress(boolean moved) throws IOException {
+    if (!moved) {
+      throw new IOException("the listing does not move on to its next page");
+    }
+  }
+}

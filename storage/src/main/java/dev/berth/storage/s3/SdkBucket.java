@@ -1,0 +1,300 @@
+package dev.berth.storage.s3;
+
+import static dev.berth.storage.s3.XmlClient.required;
+
+import dev.berth.config.S3Config;
+import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.StoreUnavailableException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import software.amazon.awssdk.awscore.AwsRequestOverrideConfiguration;
+import software.amazon.awssdk.http.SdkHttpMethod;
+import software.amazon.awssdk.services.s3.S3Client;
+import software.amazon.awssdk.services.s3.model.AbortMultipartUploadRequest;
+import software.amazon.awssdk.services.s3.model.CompleteMultipartUploadRequest;
+import software.amazon.awssdk.services.s3.model.CompletedPart;
+import software.amazon.awssdk.services.s3.model.CopyObjectRequest;
+import software.amazon.awssdk.services.s3.model.CreateMultipartUploadRequest;
+import software.amazon.awssdk.services.s3.model.DeleteObjectsRequest;
+import software.amazon.awssdk.services.s3.model.ObjectIdentifier;
+import software.amazon.awssdk.services.s3.model.S3Error;
+import software.amazon.awssdk.services.s3.model.UploadPartCopyRequest;
+
+/** A real bucket, reached through the AWS SDK. */
+final class SdkBucket implements Bucket {
+  private static final int MOST_KEYS_IN_BATCH = 1000;
+
+  /** Joining parts takes a store time too: each is allowed as much as a copy of this size. */
+  private static final long JOIN_COST_BYTES = 2 << 20;
+
+  private final S3Config config;
+  private final Patience small;
+  private final Address address;
+  private final Signer signer;
+  private final Wire wire;
+  private final Retries retries;
+  private final ObjectRequests objects;
+  private final XmlClient xml;
+  private final Listings listings;
+  private final AwsRequestOverrideConfiguration newObject;
+  private final Semaphore downloads = new Semaphore(Download.MOST_AT_ONCE);
+
+  private SdkBucket(S3Config config, Patience small) {
+    this.config = config;
+    this.small = small;
+    address = Address.of(config);
+    signer = new Signer(config);
+    wire = new Wire(config.transport(), signer, small.silence());
+    retries = new Retries(config);
+    objects = new ObjectRequests(address, wire, ObjectHeaders.of(config.objects()));
+    xml = new XmlClient(config, address, wire);
+    listings = new Listings(config.bucket(), address, xml, retries, small);
+    var headers = AwsRequestOverrideConfiguration.builder();
+    objects.objectHeaders().forEach(headers::putHeader);
+    newObject = headers.build();
+  }
+
+  /**
+   * Blocks. A store that is down only earns a warning.
+   *
+   * @throws StoreUnavailableException naming the setting, if the store refuses the settings
+   */
+  static SdkBucket open(S3Config config) {
+    return open(config, Patience.SMALL_REQUEST);
+  }
+
+  static SdkBucket open(S3Config config, Patience small) {
+    var bucket = new SdkBucket(config, small);
+    try {
+      Probe.check(bucket.listings);
+      return bucket;
+    } catch (RuntimeException e) {
+      bucket.close();
+      throw e;
+    }
+  }
+
+  @Override
+  public Optional<byte[]> get(StorageKey key, int limit) {
+    Optional<byte[]> bytes =
+        retries.call("read", key, small, left -> objects.get(key, limit, left));
+    if (bytes.isPresent() && bytes.get().length > limit) {
+      throw new UncheckedIOException(new IOException(key + " is longer than " + limit + " bytes"));
+    }
+    return bytes;
+  }
+
+  @Override
+  public Optional<Stored> head(StorageKey key) {
+    return retries.call("look up", key, small, left -> objects.head(key, left));
+  }
+
+  @Override
+  public InputStream stream(StorageKey key, long offset, long length) {
+    long end = offset + length;
+    Download.Source source = (from, left) -> objects.range(key, from, end, left);
+    return new Download(key, offset, end, source, retries, small.forTransfer(0), downloads);
+  }
+
+  @Override
+  public void put(StorageKey key, Payload content) {
+    retries.call(
+        "write", key, small.forTransfer(content.length()), left -> objects.put(key, content, left));
+  }
+
+  @Override
+  public void copy(StorageKey source, StorageKey target) {
+    var request =
+        CopyObjectRequest.builder()
+            .sourceBucket(config.bucket())
+            .sourceKey(address.nameOf(source))
+            .destinationBucket(config.bucket())
+            .destinationKey(address.nameOf(target))
+            .overrideConfiguration(newObject)
+            .build();
+    XmlClient.Request<String> copy =
+        s3 ->
+            required(required(s3.copyObject(request).copyObjectResult(), "result").eTag(), "ETag");
+    Patience patience = small.forCopy(config.parts().copyThreshold());
+    unlessVanished(source, () -> call("copy to", target, patience, copy));
+  }
+
+  @Override
+  public void delete(List<StorageKey> keys) {
+    if (keys.size() == 1) {
+      retries.call("delete", keys.get(0), small, left -> objects.delete(keys.get(0), left));
+      return;
+    }
+    for (int start = 0; start < keys.size(); start += MOST_KEYS_IN_BATCH) {
+      List<StorageKey> batch =
+          keys.subList(start, Math.min(keys.size(), start + MOST_KEYS_IN_BATCH));
+      List<String> names = new ArrayList<>(batch.stream().map(address::nameOf).toList());
+      // A store deletes a batch key by key, in silence.
+      Patience patience = small.forCopy(batch.size() * (16L << 10));
+      call("delete a batch with", batch.get(0), patience, s3 -> deleteBatch(s3, names));
+    }
+  }
+
+  /** Leaves the names that failed in the list, for the next attempt. */
+  private boolean deleteBatch(S3Client s3, List<String> names) throws IOException {
+    var identifiers =
+        names.stream().map(name -> ObjectIdentifier.builder().key(name).build()).toList();
+    var request =
+        DeleteObjectsRequest.builder()
+            .bucket(config.bucket())
+            .delete(batch -> batch.objects(identifiers).quiet(true))
+            .build();
+    List<S3Error> errors =
+        s3.deleteObjects(request).errors().stream()
+            .filter(error -> !"NoSuchKey".equals(error.code()))
+            .toList();
+    if (errors.isEmpty()) {
+      return true;
+    }
+    Set<String> failed = errors.stream().map(S3Error::key).collect(Collectors.toSet());
+    if (names.containsAll(failed)) {
+      names.retainAll(failed);
+    }
+    S3Error first = errors.get(0);
+    throw new IOException(
+        errors.size() + " keys remain, such as " + first.key() + ": " + first.code());
+  }
+
+  @Override
+  public List<Stored> objects(StorageKey directory) {
+    return listings.objects(directory);
+  }
+
+  @Override
+  public List<String> directories(StorageKey directory) {
+    return listings.directories(directory);
+  }
+
+  @Override
+  public Multipart startMultipart(StorageKey key) {
+    var request =
+        CreateMultipartUploadRequest.builder()
+            .bucket(config.bucket())
+            .key(address.nameOf(key))
+            .overrideConfiguration(newObject)
+            .build();
+    XmlClient.Request<String> start =
+        s3 -> required(s3.createMultipartUpload(request).uploadId(), "UploadId");
+    return new Multipart(key, call("start an upload to", key, small, start));
+  }
+
+  @Override
+  public String uploadPart(Multipart upload, int number, Payload content) {
+    Retries.Attempt<String> send = left -> objects.uploadPart(upload, number, content, left);
+    Patience patience = small.forTransfer(content.length());
+    return unlessVanished(
+        upload.key(), () -> retries.call("write a part of", upload.key(), patience, send));
+  }
+
+  @Override
+  public String copyPart(
+      Multipart upload, int number, StorageKey source, long offset, long length) {
+    var request =
+        UploadPartCopyRequest.builder()
+            .sourceBucket(config.bucket())
+            .sourceKey(address.nameOf(source))
+            .copySourceRange("bytes=" + offset + "-" + (offset + length - 1))
+            .destinationBucket(config.bucket())
+            .destinationKey(address.nameOf(upload.key()))
+            .uploadId(upload.id())
+            .partNumber(number)
+            .build();
+    XmlClient.Request<String> copy =
+        s3 ->
+            required(
+                required(s3.uploadPartCopy(request).copyPartResult(), "result").eTag(), "ETag");
+    return unlessVanished(
+            source, () -> call("copy a part of", upload.key(), small.forCopy(length), copy))
+        .replace("\"", "");
+  }
+
+  @Override
+  public void complete(Multipart upload, List<String> partEtags) {
+    List<CompletedPart> parts =
+        IntStream.range(0, partEtags.size())
+            .mapToObj(
+                i ->
+                    CompletedPart.builder()
+                        .partNumber(i + 1)
+                        .eTag('"' + partEtags.get(i) + '"')
+                        .build())
+            .toList();
+    var request =
+        CompleteMultipartUploadRequest.builder()
+            .bucket(config.bucket())
+            .key(address.nameOf(upload.key()))
+            .uploadId(upload.id())
+            .multipartUpload(all -> all.parts(parts))
+            .build();
+    XmlClient.Request<String> complete =
+        s3 -> required(s3.completeMultipartUpload(request).eTag(), "ETag");
+    Patience patience = small.forCopy(parts.size() * JOIN_COST_BYTES);
+    unlessVanished(upload.key(), () -> call("complete", upload.key(), patience, complete));
+  }
+
+  @Override
+  public void abort(Multipart upload) {
+    var request =
+        AbortMultipartUploadRequest.builder()
+            .bucket(config.bucket())
+            .key(address.nameOf(upload.key()))
+            .uploadId(upload.id())
+            .build();
+    try {
+      call("abort an upload to", upload.key(), small, s3 -> s3.abortMultipartUpload(request));
+    } catch (StoreUnavailableException e) {
+      if (!saysVanished(e)) {
+        throw e;
+      }
+    }
+  }
+
+  @Override
+  public List<Multipart> multiparts(StorageKey directory) {
+    return listings.multiparts(directory);
+  }
+
+  @Override
+  public URI presign(StorageKey key) {
+    return signer.presign(address.request(SdkHttpMethod.GET, key).build());
+  }
+
+  @Override
+  public void close() {
+    xml.close();
+    wire.close();
+  }
+
+  private <T> T call(
+      String action, StorageKey key, Patience patience, XmlClient.Request<T> request) {
+    return retries.call(action, key, patience, left -> xml.attempt(left, request));
+  }
+
+  private static String unlessVanished(StorageKey key, Supplier<String> request) {
+    try {
+      return request.get();
+    } catch (StoreUnavailableException e) {
+      throw saysVanished(e) ? new VanishedException(key) : e;
+    }
+  }
+
+  private static boolean saysVanished(StoreUnavailableException failure) {
+    return failure.getCause() instanceof Refusal refusal
+        && (refusal.is("NoSuchKey") || refusal.is("NoSuchUpload") || refusal.is("InvalidPart"));
+  }
+}
