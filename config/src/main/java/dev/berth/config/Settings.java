@@ -38,8 +38,31 @@ public final class Settings {
           honoured("storage.filesystem.rootdirectory", TEXT, "/var/lib/registry"),
           honoured("storage.filesystem.maxthreads", INTEGER, "100"),
           honoured("storage.inmemory", SECTION),
-          stops("storage.s3"),
-          stops("storage.s3aws"),
+          honoured("storage.s3.bucket", TEXT),
+          honoured("storage.s3.region", TEXT),
+          honoured("storage.s3.regionendpoint", TEXT),
+          honoured("storage.s3.forcepathstyle", BOOLEAN),
+          honoured("storage.s3.rootdirectory", TEXT),
+          honoured("storage.s3.accesskey", SECRET),
+          honoured("storage.s3.secretkey", SECRET),
+          honoured("storage.s3.sessiontoken", SECRET),
+          honoured("storage.s3.secure", BOOLEAN, "true"),
+          honoured("storage.s3.skipverify", BOOLEAN, "false"),
+          honoured("storage.s3.v4auth", BOOLEAN, "true"),
+          honoured("storage.s3.encrypt", BOOLEAN, "false"),
+          honoured("storage.s3.keyid", TEXT),
+          honoured("storage.s3.storageclass", TEXT, "STANDARD"),
+          honoured("storage.s3.objectacl", TEXT, "private"),
+          honoured("storage.s3.chunksize", TEXT, "10485760"),
+          honoured("storage.s3.multipartcopychunksize", TEXT, "33554432"),
+          honoured("storage.s3.multipartcopythresholdsize", TEXT, "33554432"),
+          honoured("storage.s3.multipartcopymaxconcurrency", TEXT, "100"),
+          honoured("storage.s3.usedualstack", BOOLEAN, "false"),
+          honoured("storage.s3.accelerate", BOOLEAN, "false"),
+          honoured("storage.s3.usefipsendpoint", BOOLEAN, "false"),
+          honoured("storage.s3.useragent", TEXT),
+          unneeded("storage.s3.loglevel", TEXT),
+          honoured("storage.s3aws", SECTION),
           stops("storage.azure"),
           stops("storage.gcs"),
           stops("storage.oss"),
@@ -47,7 +70,7 @@ public final class Settings {
           honoured("storage.delete.enabled", BOOLEAN, "false"),
           honoured("storage.maintenance.readonly.enabled", BOOLEAN, "false"),
           warns("storage.maintenance.uploadpurging", OPAQUE),
-          unneeded("storage.redirect.disable", BOOLEAN),
+          honoured("storage.redirect.disable", BOOLEAN, "false"),
           unneeded("storage.cache", OPAQUE),
           unneeded("storage.tag.concurrencylimit", INTEGER),
           honoured("auth", CHOICE),
@@ -103,7 +126,10 @@ public final class Settings {
           honoured("auth.builtin.access.deny", TEXTS),
           stops("middleware.registry"),
           stops("middleware.repository"),
-          stops("middleware.storage"),
+          honoured("middleware.storage", SECTIONS),
+          honoured("middleware.storage.name", TEXT),
+          honoured("middleware.storage.disabled", BOOLEAN, "false"),
+          honoured("middleware.storage.options.baseurl", TEXT),
           honoured("http.addr", TEXT, "127.0.0.1:5000"),
           honoured("http.net", TEXT, "tcp"),
           honoured("http.prefix", TEXT),
@@ -164,7 +190,8 @@ public final class Settings {
 
   /** The settings directly below one, by name. */
   static Map<String, Setting> children(Setting parent) {
-    return CHILDREN.getOrDefault(parent.key(), Map.of());
+    String key = parent.key().equals("storage.s3aws") ? "storage.s3" : parent.key();
+    return CHILDREN.getOrDefault(key, Map.of());
   }
 
   static boolean isStrict(String key) {

@@ -1,4 +1,12 @@
 package dev.berth.config;
 
-/** The {@code storage} section. */
-public record StorageConfig(DriverConfig driver, boolean deleteEnabled, boolean readOnly) {}
+import java.net.URI;
+import java.util.Optional;
+
+/**
+ * The {@code storage} section.
+ *
+ * @param redirectBase where pulls of blobs are sent, from the {@code redirect} middleware
+ */
+public record StorageConfig(
+    DriverConfig driver, boolean deleteEnabled, boolean readOnly, Optional<URI> redirectBase) {}

@@ -6,24 +6,29 @@ import java.util.Map;
 
 /** Reads {@code storage}. */
 final class StorageReader {
-  private static final List<String> DRIVERS = List.of("filesystem", "inmemory");
+  private static final List<String> DRIVERS = List.of("filesystem", "s3", "s3aws", "inmemory");
   private static final int MIN_THREADS = 25;
 
   private StorageReader() {}
 
   static StorageConfig read(Section root) {
     Section storage = root.section("storage");
-    DriverConfig driver;
-    if (driverName(root).equals("inmemory")) {
-      storage.show("inmemory", Map.of());
-      driver = new DriverConfig.InMemory();
-    } else {
-      driver = filesystem(storage.section("filesystem"));
-    }
+    boolean redirect = !storage.section("redirect").bool("disable");
+    String name = driverName(root);
+    DriverConfig driver =
+        switch (name) {
+          case "filesystem" -> filesystem(storage.section(name));
+          case "inmemory" -> {
+            storage.show(name, Map.of());
+            yield new DriverConfig.InMemory();
+          }
+          default -> S3Reader.read(storage.section(name), redirect);
+        };
     return new StorageConfig(
         driver,
         storage.section("delete").bool("enabled"),
-        storage.section("maintenance").section("readonly").bool("enabled"));
+        storage.section("maintenance").section("readonly").bool("enabled"),
+        MiddlewareReader.redirectBase(root).filter(base -> redirect));
   }
 
   private static String driverName(Section root) {
@@ -33,8 +38,7 @@ final class StorageReader {
       throw storage
           .typoOf(DRIVERS)
           .or(() -> root.typoOf(List.of("storage")))
-          .orElseGet(
-              () -> root.mistake("storage", "needs a driver: " + String.join(" or ", DRIVERS)));
+          .orElseGet(() -> root.mistake("storage", "needs a driver: filesystem, s3 or inmemory"));
     }
     if (named.size() > 1) {
       throw storage.mistake(

@@ -83,6 +83,9 @@ record UnknownKey(Setting parent, String name, List<String> below, Origin origin
             .map(Setting::key)
             .filter(key -> ("." + key).endsWith("." + name))
             .toList();
-    return keys.size() == 1 ? Optional.of(keys.get(0)) : Optional.empty();
+    // Where the drivers share a name, the filesystem's comes first, and is the likelier.
+    boolean clear =
+        keys.size() == 1 || (keys.size() == 2 && keys.get(0).startsWith("storage.filesystem."));
+    return clear ? Optional.of(keys.get(0)) : Optional.empty();
   }
 }

@@ -62,7 +62,11 @@ class ConfigLoaderTest {
             new Config(
                 new LogConfig(
                     LogConfig.Level.WARN, LogConfig.Format.JSON, Map.of("zone", "007"), false),
-                new StorageConfig(new DriverConfig.Filesystem(Path.of("/data"), 25), true, true),
+                new StorageConfig(
+                    new DriverConfig.Filesystem(Path.of("/data"), 25),
+                    true,
+                    true,
+                    Optional.empty()),
                 new HttpConfig(
                     new Address.Unix(Path.of("/run/berth.sock")),
                     "/mirror/a",
@@ -123,7 +127,8 @@ class ConfigLoaderTest {
 
     assertThat(config.http().address()).isEqualTo(new Address.Tcp("127.0.0.1", 5000));
     var driver = new DriverConfig.Filesystem(Path.of("berth-data").toAbsolutePath(), 100);
-    assertThat(config.storage()).isEqualTo(new StorageConfig(driver, true, false));
+    assertThat(config.storage())
+        .isEqualTo(new StorageConfig(driver, true, false, Optional.empty()));
   }
 
   @Test

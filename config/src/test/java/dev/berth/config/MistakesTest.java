@@ -26,7 +26,7 @@ class MistakesTest {
           auth: {token: }                     | auth.token.realm: missing
           http: {tls: {key: /k}}              | http.tls.key: needs http.tls.certificate
           proxy: {remoteurl: x}               | proxy: not supported
-          middleware: {storage: [{name: x}]}  | middleware.storage: not supported
+          middleware: {storage: [{name: x}]}  | middleware.storage.name: "x" is not supported
           repositories: [{match: [a]}]        | repositories: not supported
           upstreams: [{name: a}]              | upstreams: not supported
           auth: {htpaswd: {}}                 | auth.htpaswd: unknown key; did you mean auth.htpasswd?
@@ -73,7 +73,7 @@ class MistakesTest {
           version: 0.2                                 | config:1: version: expected 0.1
           version: 0.1                                 | config:1: storage: needs a driver
           {version: 0.1, storage: filesytem}           | config:1: storage.filesytem: unknown key; did you mean storage.filesystem?
-          {version: 0.1, storage: s3}                  | config:1: storage.s3: not supported
+          {version: 0.1, storage: gcs}                 | config:1: storage.gcs: not supported
           {version: 0.1, storage: {inmemory: , filesystem: }} | config:1: storage.inmemory: a second driver
           {auth: {token: {}}, auth: none}              | config:1: auth: already set
           {http: {tls: {key: k}}, http: }              | config:1: http: already set

@@ -10,6 +10,7 @@ import dev.berth.config.ValidationConfig.Platform;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,7 +32,7 @@ class VariablesTest {
             "inmemory");
 
     assertThat(stockWith(env).storage())
-        .isEqualTo(new StorageConfig(new DriverConfig.InMemory(), false, true));
+        .isEqualTo(new StorageConfig(new DriverConfig.InMemory(), false, true, Optional.empty()));
   }
 
   @Test
@@ -130,7 +131,7 @@ class VariablesTest {
           REGISTRY_AUTH                    | htpasswd | auth.htpasswd.realm: missing
           REGISTRY_AUTH_TOKEN_SERVICE      | x        | auth.token.realm: missing
           REGISTRY_HTTP_TLS_KEY            | /k       | http.tls.key: needs http.tls.certificate
-          REGISTRY_STORAGE_S3_BUCKET       | b        | storage.s3: not supported
+          REGISTRY_STORAGE_GCS_BUCKET      | b        | storage.gcs: not supported
           REGISTRY_PROXY_REMOTEURL         | x        | proxy: not supported
           REGISTRY_HTTP_TSL_KEY            | /k       | http.tsl: unknown key; did you mean REGISTRY_HTTP_TLS?
           REGISTRY_HTPP_TLS_KEY            | /k       | htpp: unknown key; did you mean REGISTRY_HTTP_TLS?

@@ -2,13 +2,17 @@ package dev.berth.server;
 
 import dev.berth.config.Config;
 import dev.berth.config.DriverConfig;
+import dev.berth.config.S3Config;
 import dev.berth.storage.NoDeleteRegistry;
 import dev.berth.storage.ReadOnlyRegistry;
 import dev.berth.storage.Registry;
 import dev.berth.storage.StoredRegistry;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.MemoryDriver;
+import dev.berth.storage.driver.RedirectingDriver;
+import dev.berth.storage.driver.StoreUnavailableException;
 import dev.berth.storage.filesystem.FilesystemDriver;
+import dev.berth.storage.s3.S3Driver;
 import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.time.Clock;
@@ -17,7 +21,13 @@ import java.time.Clock;
 record Store(Driver driver, Registry registry) {
   static Store open(Vertx vertx, Config config) {
     Clock clock = Clock.systemUTC();
-    Driver driver = driver(vertx, config.storage().driver(), clock);
+    Driver stored = driver(vertx, config.storage().driver(), clock);
+    Driver driver =
+        config
+            .storage()
+            .redirectBase()
+            .<Driver>map(base -> new RedirectingDriver(stored, base))
+            .orElse(stored);
     Registry registry = new StoredRegistry(vertx, driver, clock, config.validation());
     if (!config.storage().deleteEnabled()) {
       registry = new NoDeleteRegistry(registry);
@@ -35,6 +45,13 @@ record Store(Driver driver, Registry registry) {
       } catch (IOException e) {
         throw new StartupException(
             "cannot use " + filesystem.root() + " (storage.filesystem.rootdirectory)", e);
+      }
+    }
+    if (config instanceof S3Config s3) {
+      try {
+        return S3Driver.open(vertx, s3);
+      } catch (StoreUnavailableException e) {
+        throw new StartupException("cannot use the bucket " + s3.bucket(), e);
       }
     }
     return new MemoryDriver(clock, Runtime.getRuntime().maxMemory() / 2);

@@ -12,6 +12,7 @@ import dev.berth.storage.driver.Content;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerResponse;
+import java.net.URI;
 import java.util.Optional;
 
 /** Serves and deletes blobs. */
@@ -42,6 +43,16 @@ record BlobReplies(Registry registry) {
   }
 
   private static Future<Void> send(Exchange exchange, Digest digest, Content content) {
+    Optional<URI> elsewhere = content.location();
+    if (elsewhere.isPresent() && !exchange.alreadyHas(digest.toString())) {
+      return exchange
+          .response()
+          .setStatusCode(307)
+          .putHeader(HttpHeaders.LOCATION, elsewhere.get().toASCIIString())
+          .putHeader(Headers.CONTENT_DIGEST, digest.toString())
+          .putHeader(HttpHeaders.CACHE_CONTROL, "no-store")
+          .end();
+    }
     ByteRange range = describe(exchange, digest, content.size());
     return Downloads.send(exchange, content, range.first(), range.length());
   }

@@ -47,6 +47,7 @@ final class ErrorReplies {
         .headers()
         .remove(HttpHeaders.CACHE_CONTROL)
         .remove(HttpHeaders.ETAG)
+        .remove(HttpHeaders.CONTENT_LENGTH)
         .remove(Headers.CONTENT_DIGEST);
     if (refusal.status() == 429 || refusal.status() == 503) {
       response.putHeader("Retry-After", RETRY_AFTER_SECONDS);

@@ -1,6 +1,7 @@
 package dev.berth.storage.driver;
 
 import dev.berth.storage.async.ByteSource;
+import java.net.URI;
 import java.nio.channels.FileChannel;
 import java.util.Optional;
 
@@ -13,6 +14,11 @@ public interface Content {
 
   /** The local file, if there is one that the kernel can send with no copy. */
   default Optional<FileChannel> file() {
+    return Optional.empty();
+  }
+
+  /** Where a client can fetch the bytes for itself, if it should. */
+  default Optional<URI> location() {
     return Optional.empty();
   }
 

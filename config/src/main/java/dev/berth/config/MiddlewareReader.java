@@ -1,0 +1,35 @@
+package dev.berth.config;
+
+import java.net.URI;
+import java.util.Optional;
+
+/** Reads {@code middleware.storage}, of which Berth has {@code redirect} alone. */
+final class MiddlewareReader {
+  private MiddlewareReader() {}
+
+  /** The URL under which another server offers the store's files. */
+  static Optional<URI> redirectBase(Section root) {
+    Section middleware = root.section("middleware");
+    if (!middleware.has("storage")) {
+      return Optional.empty();
+    }
+    Optional<URI> base = Optional.empty();
+    for (Section entry : middleware.sections("storage")) {
+      String name = entry.require("name").text("name");
+      if (entry.bool("disabled")) {
+        continue;
+      }
+      if (!name.equals("redirect")) {
+        throw entry.mistake(
+            "name", Messages.quote(name) + " is not supported; Berth has only \"redirect\"");
+      }
+      base =
+          Optional.of(
+              entry
+                  .section("options")
+                  .require("baseurl")
+                  .parsed("baseurl", text -> Urls.withoutQuery(Urls.parse(text, "https", "http"))));
+    }
+    return base;
+  }
+}

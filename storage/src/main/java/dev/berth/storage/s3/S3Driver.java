@@ -1,0 +1,206 @@
+package dev.berth.storage.s3;
+
+import dev.berth.config.S3Config;
+import dev.berth.storage.async.FreshCalls;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Content;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Entry;
+import dev.berth.storage.driver.Spool;
+import dev.berth.storage.driver.SpoolKey;
+import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.StoreUnavailableException;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.io.ByteArrayInputStream;
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** A bucket as a store. Whatever S3 has acknowledged is durable, so nothing needs a sync. */
+public final class S3Driver implements Driver {
+  private static final int REQUEST_THREADS = 64;
+  private static final int TRANSFER_THREADS = 64;
+  private static final Duration MAX_QUEUED = Duration.ofSeconds(10);
+
+  private record Read(StorageKey key, int limit) {}
+
+  private final Bucket bucket;
+  private final boolean redirect;
+  private final Workers requests;
+  private final Workers transfers;
+  private final S3Spools spools;
+  private final FreshCalls<Read, Optional<byte[]>> reads = new FreshCalls<>();
+  private final FreshCalls<StorageKey, Optional<Entry>> stats = new FreshCalls<>();
+  private final FreshCalls<StorageKey, List<Entry>> listings = new FreshCalls<>();
+
+  /** Blocks. Throws {@link StoreUnavailableException} if the settings are wrong. */
+  public static Driver open(Vertx vertx, S3Config config) {
+    S3Config.Parts parts = config.parts();
+    PartSizes sizes =
+        new PartSizes(
+            parts.bytes(),
+            PartSizes.S3_MAX_PARTS,
+            parts.copyBytes(),
+            parts.copyThreshold(),
+            parts.copiesAtOnce());
+    return new S3Driver(vertx, SdkBucket.open(config), sizes, config.redirect());
+  }
+
+  S3Driver(Vertx vertx, Bucket bucket, PartSizes sizes) {
+    this(vertx, bucket, sizes, false);
+  }
+
+  private S3Driver(Vertx vertx, Bucket bucket, PartSizes sizes, boolean redirect) {
+    this.bucket = bucket;
+    this.redirect = redirect;
+    this.requests = Workers.named(vertx, "berth-s3", REQUEST_THREADS);
+    this.transfers = Workers.named(vertx, "berth-s3-transfer", TRANSFER_THREADS);
+    this.spools = new S3Spools(bucket, requests, transfers, sizes);
+  }
+
+  @Override
+  public Future<Optional<byte[]>> read(StorageKey key, int limit) {
+    return reads.join(new Read(key, limit), () -> ask(() -> bucket.get(key, limit)));
+  }
+
+  @Override
+  public Future<Optional<Entry>> stat(StorageKey key) {
+    return stats.join(key, () -> ask(() -> bucket.head(key).map(S3Driver::entry)));
+  }
+
+  @Override
+  public Future<Optional<Content>> open(StorageKey key) {
+    return stat(key)
+        .compose(
+            found ->
+                Futures.flatMap(
+                    found,
+                    entry ->
+                        location(key)
+                            .map(
+                                url ->
+                                    Optional.<Content>of(
+                                        new S3Content(
+                                            bucket, transfers, key, entry.size(), url)))));
+  }
+
+  private Future<Optional<URI>> location(StorageKey key) {
+    return redirect
+        ? ask(() -> Optional.of(bucket.presign(key)))
+        : Future.succeededFuture(Optional.empty());
+  }
+
+  @Override
+  public Future<Void> write(StorageKey key, byte[] content) {
+    return tell(
+        () ->
+            bucket.put(
+                key, new Bucket.Payload(content.length, () -> new ByteArrayInputStream(content))));
+  }
+
+  @Override
+  public Future<Void> settle(List<StorageKey> keys) {
+    return Future.succeededFuture();
+  }
+
+  @Override
+  public Future<Void> delete(StorageKey key) {
+    return tell(() -> bucket.delete(List.of(key)));
+  }
+
+  @Override
+  public Future<Void> deleteTree(StorageKey directory) {
+    return tell(
+        () -> bucket.delete(bucket.objects(directory).stream().map(Bucket.Stored::key).toList()));
+  }
+
+  @Override
+  public Future<List<String>> directories(StorageKey directory) {
+    return ask(() -> bucket.directories(directory));
+  }
+
+  /** One listing of everything below costs fewer requests than a lookup in each directory. */
+  @Override
+  public Future<List<String>> directoriesHolding(StorageKey directory, String file) {
+    return files(directory)
+        .map(
+            entries ->
+                entries.stream()
+                    .map(entry -> entry.key().below(directory).split("/", 2))
+                    .filter(path -> path.length == 2 && path[1].equals(file))
+                    .map(path -> path[0])
+                    .toList());
+  }
+
+  /** Some tools write an empty object, named with a final slash, to stand for a directory. */
+  @Override
+  public Future<List<Entry>> files(StorageKey directory) {
+    return listings.join(
+        directory,
+        () ->
+            ask(
+                () ->
+                    bucket.objects(directory).stream()
+                        .filter(stored -> !stored.key().path().endsWith("/"))
+                        .map(S3Driver::entry)
+                        .toList()));
+  }
+
+  @Override
+  public Future<Void> createSpool(SpoolKey spool, byte[] label) {
+    return spools.create(spool, label);
+  }
+
+  @Override
+  public Future<Optional<Long>> spoolSize(SpoolKey spool) {
+    return spools.size(spool);
+  }
+
+  @Override
+  public Future<Optional<Spool>> openSpool(SpoolKey spool) {
+    return spools.open(spool);
+  }
+
+  @Override
+  public Future<Void> removeSpool(SpoolKey spool) {
+    return spools.remove(spool);
+  }
+
+  @Override
+  public void close() {
+    bucket.close();
+    requests.close();
+    transfers.close();
+  }
+
+  /** While S3 stalls, each thread is held for long. Those queued behind must not add that up. */
+  private <T> Future<T> ask(Supplier<T> request) {
+    long queued = System.nanoTime();
+    return requests.call(
+        () -> {
+          if (System.nanoTime() - queued > MAX_QUEUED.toNanos()) {
+            throw new StoreUnavailableException(
+                "S3 is too slow: a request waited over "
+                    + MAX_QUEUED.toSeconds()
+                    + " s for its turn",
+                null);
+          }
+          return request.get();
+        });
+  }
+
+  private Future<Void> tell(Runnable request) {
+    return ask(() -> {
+          request.run();
+          return true;
+        })
+        .mapEmpty();
+  }
+
+  private static Entry entry(Bucket.Stored stored) {
+    return new Entry(stored.key(), stored.size(), stored.modified());
+  }
+}
