@@ -243,7 +243,7 @@ final class SdkBucket implements Bucket {
             .build();
     XmlClient.Request<String> complete =
         s3 -> required(s3.completeMultipartUpload(request).eTag(), "ETag");
-    Patience patience = small.forCopy(parts.size() * JOIN_COST_BYTES);
+    Patience patience = small.forCopy((parts.size() + 4L) * JOIN_COST_BYTES);
     unlessVanished(upload.key(), () -> call("complete", upload.key(), patience, complete));
   }
 
