@@ -3,18 +3,22 @@ package dev.berth.acceptance.clients;
 import static dev.berth.acceptance.rig.RegistryClient.expect;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.berth.acceptance.rig.AnyStore;
 import dev.berth.acceptance.rig.BerthProcess;
 import dev.berth.acceptance.rig.Distribution;
 import dev.berth.acceptance.rig.Image;
 import dev.berth.acceptance.rig.Images;
 import dev.berth.acceptance.rig.RegistryClient;
 import dev.berth.acceptance.rig.Store;
+import dev.berth.acceptance.rig.StoreKind;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** One store and one config file, served by distribution and Berth in turn. */
 class DistributionSwapIT {
@@ -27,9 +31,10 @@ class DistributionSwapIT {
   private final Images images = new Images(1);
   private final Map<Name, Image> expected = new HashMap<>();
 
-  @Test
-  void everyTagPullsWholeAtEachStep(@TempDir Path folder) throws Exception {
-    var store = new Store(folder.resolve("store"));
+  @ParameterizedTest
+  @EnumSource
+  void everyTagPullsWholeAtEachStep(StoreKind kind, @TempDir Path folder) throws Exception {
+    AnyStore store = kind.newStore(folder);
     Path config = store.writeConfig(folder, "");
     Image signed = images.image();
     Image signature = images.referrer(signed);
@@ -58,11 +63,12 @@ class DistributionSwapIT {
       assertServesEverything(registry);
     }
     // Without _layers, distribution 2 does not see the repository and sweeps its manifest.
-    assertThat(store.repository("empty").resolve("_layers/_berth/keep")).exists();
+    assertThat(store.asFiles(folder).repository("empty").resolve("_layers/_berth/keep")).exists();
 
     Distribution.garbageCollect(config);
-    assertThat(store.blobData(deleted.digest())).doesNotExist();
-    assertThat(store.blobData(deleted.blobs().get(1).digest())).doesNotExist();
+    Store swept = store.asFiles(folder);
+    assertThat(swept.blobData(deleted.digest())).doesNotExist();
+    assertThat(swept.blobData(deleted.blobs().get(1).digest())).doesNotExist();
 
     try (var distribution = Distribution.serve(config)) {
       RegistryClient registry = distribution.client();
@@ -81,7 +87,7 @@ class DistributionSwapIT {
       push(registry, "team/app", "old", deleted);
       assertServesEverything(registry);
     }
-    store.assertSound();
+    store.asFiles(folder).assertSound();
   }
 
   /** Holds the warning in docs/migrating.md to the truth, and Berth's index to the store. */

@@ -30,7 +30,10 @@ public record RegistryClient(HttpClient http, URI base) {
 
   public static RegistryClient plain(String address) {
     return new RegistryClient(
-        HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build(),
+        HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .followRedirects(HttpClient.Redirect.NORMAL)
+            .build(),
         URI.create("http://" + address));
   }
 

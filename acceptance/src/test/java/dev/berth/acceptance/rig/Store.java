@@ -9,21 +9,16 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** A filesystem store. It spells out distribution's layout anew, to be a check on Berth's. */
-public record Store(Path root) {
+public record Store(Path root) implements AnyStore {
 
-  /** Writes settings that both Berth and distribution accept; {@code more} adds YAML sections. */
-  public Path writeConfig(Path folder, String more) throws IOException {
-    String yaml =
-        """
-        version: 0.1
-        storage:
-          filesystem: {rootdirectory: "%s"}
-          delete: {enabled: true}
-        http: {addr: "127.0.0.1:0"}
-        """;
-    Files.createDirectories(folder);
-    return Files.writeString(
-        Files.createTempFile(folder, "config", ".yml"), yaml.formatted(root) + more);
+  @Override
+  public String storageYaml() {
+    return "filesystem: {rootdirectory: \"" + root + "\"}";
+  }
+
+  @Override
+  public Store asFiles(Path scratch) {
+    return this;
   }
 
   public Path repository(String name) {

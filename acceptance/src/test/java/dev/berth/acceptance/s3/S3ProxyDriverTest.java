@@ -1,0 +1,11 @@
+package dev.berth.acceptance.s3;
+
+import dev.berth.acceptance.rig.S3Server;
+import org.junit.jupiter.api.BeforeAll;
+
+class S3ProxyDriverTest extends S3DriverContract {
+  @BeforeAll
+  static void openDriver() {
+    open(S3Server.proxy());
+  }
+}
