@@ -5,11 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.berth.acceptance.rig.Daemon;
 import dev.berth.acceptance.rig.Image;
 import dev.berth.acceptance.rig.Images;
+import dev.berth.acceptance.rig.Nginx;
 import dev.berth.acceptance.rig.OciLayout;
 import dev.berth.acceptance.rig.Programs;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.URI;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
@@ -24,24 +23,6 @@ import org.junit.jupiter.api.io.TempDir;
  * Runs the nginx server block of {@code docs/proxies.md}, with only its ports and files changed.
  */
 class NginxRecipeIT {
-  private static final String FRAME =
-      """
-      daemon off;
-      master_process off;
-      pid nginx.pid;
-      error_log stderr notice;
-      events {}
-      http {
-        access_log off;
-        client_body_temp_path temp;
-        fastcgi_temp_path temp;
-        proxy_temp_path temp;
-        scgi_temp_path temp;
-        uwsgi_temp_path temp;
-        %s
-      }
-      """;
-
   @TempDir Path folder;
 
   @Test
@@ -58,7 +39,7 @@ class NginxRecipeIT {
     Image image = new Images(1).image(Images.HOST_ARCHITECTURE, 3_000_000);
     var source = new OciLayout(folder.resolve("source")).write(image, "1");
     var pulled = new OciLayout(folder.resolve("pulled"));
-    String front = "127.0.0.1:" + freePort();
+    String front = Nginx.freeAddress();
     String remote = "docker://" + front + "/team/app:1";
     String auth = GuardedServer.builtin(folder, "", "alice");
 
@@ -97,13 +78,6 @@ class NginxRecipeIT {
             .replace("/etc/nginx/registry.crt", authority.certificate("server").toString())
             .replace("/etc/nginx/registry.key", authority.key("server").toString());
     assertThat(recipe).contains("listen " + front, "proxy_pass http://" + berth);
-    Files.writeString(folder.resolve("nginx.conf"), FRAME.formatted(recipe));
-    return Programs.HOST.start(folder, "nginx", "-p", folder.toString(), "-c", "nginx.conf");
-  }
-
-  private static int freePort() throws IOException {
-    try (var socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
-    }
+    return Nginx.start(folder, recipe);
   }
 }
