@@ -81,9 +81,18 @@ final class UploadWriters {
                   .transform(
                       outcome -> {
                         writers.remove(key, watched);
+                        if (outcome.failed()) {
+                          spool.requestFailed();
+                        }
                         return spool.close().compose(closed -> Futures.of(outcome));
                       });
             })
+        .recover(
+            failure ->
+                Future.failedFuture(
+                    failure instanceof SpoolBusyException
+                        ? ApiError.RANGE_INVALID.because("another request is writing to this upload")
+                        : failure))
         .andThen(finished -> running.decrementAndGet());
   }
 
@@ -101,12 +110,8 @@ final class UploadWriters {
         .map(spool -> spool.orElseThrow(Uploads::unknown))
         .recover(
             failure -> {
-              if (!(failure instanceof SpoolBusyException)) {
+              if (!(failure instanceof SpoolBusyException) || retries == 0) {
                 return Future.failedFuture(failure);
-              }
-              if (retries == 0) {
-                return Future.failedFuture(
-                    ApiError.RANGE_INVALID.because("another request is writing to this upload"));
               }
               Watched writer = writers.get(key);
               if (writer != null && writer.isSilent()) {

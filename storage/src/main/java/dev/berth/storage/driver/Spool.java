@@ -39,6 +39,12 @@ public interface Spool {
   /** Makes the bytes the durable content of the target. */
   Future<Void> commit(StorageKey target);
 
-  /** Lets the next writer in, keeping what was appended. After a commit, removes the spool. */
+  /** Tells, before {@link #close}, that the client will try again, and perhaps has already. */
+  default void requestFailed() {}
+
+  /**
+   * Lets the next writer in, keeping what was appended. After a commit, removes the spool. Fails
+   * with {@link SpoolBusyException}, and keeps nothing, if another writer has got ahead.
+   */
   Future<Void> close();
 }

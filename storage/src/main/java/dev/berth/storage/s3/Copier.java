@@ -4,71 +4,106 @@ import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.s3.SpoolState.Piece;
 import io.vertx.core.Future;
+import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
-/** Puts checked bytes at their final key. S3 has no rename, so it copies them within the bucket. */
-record Copier(Bucket bucket, Workers transfers, PartSizes sizes) {
-  private record Range(int number, StorageKey source, long offset, long length) {}
+/**
+ * Puts checked bytes at their final key. S3 has no rename, so it copies them within the bucket.
+ *
+ * @param unit divides the size of every run
+ * @param scratch gives new keys that go with the upload
+ */
+record Copier(
+    Bucket bucket, Workers transfers, PartSizes sizes, long unit, Supplier<StorageKey> scratch) {
+  /** Sending blocks, takes the part's number, and returns its ETag. */
+  private record Part(long length, BiFunction<Bucket.Multipart, Integer, String> send) {}
 
-  /** All sources but the last are of one size. */
-  Future<Void> copy(List<Piece> sources, StorageKey target) {
-    long total = sources.stream().mapToLong(Piece::size).sum();
-    if (sources.size() == 1
-        && total <= Math.min(sizes.copyThreshold(), PartSizes.S3_MAX_COPY_BYTES)) {
-      return transfers.run(() -> bucket.copy(sources.get(0).key(), target));
+  /** The tail is shorter than the unit. */
+  Future<Void> copy(List<Piece> runs, Bucket.Payload tail, StorageKey target) {
+    if (runs.isEmpty()) {
+      return transfers.run(() -> bucket.put(target, tail));
     }
-    List<Range> ranges = cut(sources, sizes.copyPartFor(total, sources.get(0).size()));
+    if (runs.size() == 1 && tail.length() == 0 && fitsOneCopy(runs.get(0))) {
+      return transfers.run(() -> bucket.copy(runs.get(0).key(), target));
+    }
+    long total = Piece.total(runs) + tail.length();
+    List<Part> parts = cut(runs, sizes.copyPartFor(total, unit, commonDivisor(runs)));
+    if (tail.length() > 0) {
+      parts.add(new Part(tail.length(), (upload, n) -> bucket.uploadPart(upload, n, tail)));
+    }
+    return assemble(parts, target).mapEmpty();
+  }
+
+  boolean fitsOneCopy(Piece source) {
+    return source.size() <= Math.min(sizes.copyThreshold(), PartSizes.S3_MAX_COPY_BYTES);
+  }
+
+  /** More parts than one multipart upload takes are first joined into larger objects. */
+  private Future<Piece> assemble(List<Part> parts, StorageKey target) {
+    int most = sizes.maxParts();
+    if (parts.size() <= most) {
+      return join(parts, target);
+    }
+    List<List<Part>> groups = new ArrayList<>();
+    for (int first = 0; first < parts.size(); first += most) {
+      groups.add(parts.subList(first, Math.min(parts.size(), first + most)));
+    }
+    return Futures.map(groups, 1, group -> join(group, scratch.get()))
+        .compose(
+            joined -> {
+              long part = sizes.copyPartFor(Piece.total(joined), unit, joined.get(0).size());
+              if (part > parts.get(0).length()) {
+                return assemble(cut(joined, part), target);
+              }
+              if (joined.get(0).size() > PartSizes.S3_MAX_COPY_BYTES) {
+                throw new IllegalStateException("S3 cannot hold a blob as large as " + target);
+              }
+              return assemble(cut(joined, joined.get(0).size()), target);
+            });
+  }
+
+  private Future<Piece> join(List<Part> parts, StorageKey target) {
+    long size = parts.stream().mapToLong(Part::length).sum();
     return transfers
         .call(() -> bucket.startMultipart(target))
         .compose(
             upload ->
                 Futures.map(
-                        ranges,
+                        IntStream.range(0, parts.size()).boxed().toList(),
                         sizes.copiesAtOnce(),
-                        range ->
-                            transfers.call(
-                                () ->
-                                    bucket.copyPart(
-                                        upload,
-                                        range.number(),
-                                        range.source(),
-                                        range.offset(),
-                                        range.length())))
-                    .compose(etags -> transfers.run(() -> completeFinal(upload, etags, total)))
+                        i -> transfers.call(() -> parts.get(i).send().apply(upload, i + 1)))
+                    .compose(
+                        etags -> transfers.run(() -> Parts.complete(bucket, upload, etags, size)))
                     .recover(
                         failure ->
                             transfers
                                 .run(() -> bucket.abort(upload))
-                                .transform(aborted -> Future.failedFuture(failure))));
+                                .transform(aborted -> Future.failedFuture(failure))))
+        .map(new Piece(target, size));
   }
 
-  /**
-   * Only checked bytes ever reach a final key, so what is there after a lost reply is right.
-   * Blocks.
-   */
-  void completeFinal(Bucket.Multipart upload, List<String> etags, long size) {
-    try {
-      bucket.complete(upload, etags);
-    } catch (Bucket.VanishedException e) {
-      if (bucket.head(upload.key()).filter(stored -> stored.size() == size).isEmpty()) {
-        throw e;
-      }
-    }
-  }
-
-  private static List<Range> cut(List<Piece> sources, long partBytes) {
-    List<Range> ranges = new ArrayList<>();
+  private List<Part> cut(List<Piece> sources, long partBytes) {
+    List<Part> parts = new ArrayList<>();
     for (Piece source : sources) {
-      for (long offset = 0; offset < source.size(); offset += partBytes) {
-        ranges.add(
-            new Range(
-                ranges.size() + 1,
-                source.key(),
-                offset,
-                Math.min(partBytes, source.size() - offset)));
+      for (long at = 0; at < source.size(); at += partBytes) {
+        long offset = at;
+        long length = Math.min(partBytes, source.size() - offset);
+        parts.add(
+            new Part(
+                length, (upload, n) -> bucket.copyPart(upload, n, source.key(), offset, length)));
       }
     }
-    return ranges;
+    return parts;
+  }
+
+  private static long commonDivisor(List<Piece> runs) {
+    return runs.stream()
+        .map(run -> BigInteger.valueOf(run.size()))
+        .reduce(BigInteger.ZERO, BigInteger::gcd)
+        .longValueExact();
   }
 }

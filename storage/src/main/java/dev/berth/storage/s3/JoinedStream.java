@@ -2,7 +2,6 @@ package dev.berth.storage.s3;
 
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Supplier;
@@ -14,15 +13,6 @@ final class JoinedStream extends InputStream {
 
   JoinedStream(List<Supplier<InputStream>> streams) {
     rest = streams.iterator();
-  }
-
-  static InputStream skipping(long count, InputStream stream) {
-    try {
-      stream.skipNBytes(count);
-      return stream;
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 
   @Override

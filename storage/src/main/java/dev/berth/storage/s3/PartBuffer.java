@@ -1,14 +1,15 @@
 package dev.berth.storage.s3;
 
 import dev.berth.storage.driver.StoreUnavailableException;
+import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.nio.file.StandardOpenOption;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +21,13 @@ final class PartBuffer {
   static final int IN_MEMORY_BYTES = 64 << 10;
 
   private final ByteArrayOutputStream memory = new ByteArrayOutputStream();
-  private @Nullable FileChannel file;
+
+  /** Not a channel: that would close for good when an attempt's time limit interrupts a read. */
+  private @Nullable RandomAccessFile file;
+
+  /** Set where the system cannot unlink an open file. */
+  private @Nullable File named;
+
   private long size;
 
   long size() {
@@ -37,12 +44,12 @@ final class PartBuffer {
     }
     try {
       if (file == null) {
-        file =
-            FileChannel.open(
-                Files.createTempFile("berth-part-", ""),
-                StandardOpenOption.READ,
-                StandardOpenOption.WRITE,
-                StandardOpenOption.DELETE_ON_CLOSE);
+        File path = Files.createTempFile("berth-part-", "").toFile();
+        try {
+          file = new RandomAccessFile(path, "rw");
+        } finally {
+          named = path.delete() ? null : path;
+        }
         write(file, ByteBuffer.wrap(memory.toByteArray()));
       }
       write(file, bytes);
@@ -56,8 +63,10 @@ final class PartBuffer {
     return memory.toByteArray();
   }
 
-  InputStream open() {
-    return file == null ? new ByteArrayInputStream(small()) : new Reader(file);
+  InputStream open(long offset) {
+    return file == null
+        ? new ByteArrayInputStream(small(), (int) offset, (int) (size - offset))
+        : new BufferedInputStream(new Reader(file, offset), IN_MEMORY_BYTES);
   }
 
   void close() {
@@ -65,14 +74,17 @@ final class PartBuffer {
       if (file != null) {
         file.close();
       }
+      if (named != null) {
+        Files.deleteIfExists(named.toPath());
+      }
     } catch (IOException e) {
       throw unusable(e);
     }
   }
 
-  private static void write(FileChannel file, ByteBuffer bytes) throws IOException {
+  private static void write(RandomAccessFile file, ByteBuffer bytes) throws IOException {
     while (bytes.hasRemaining()) {
-      file.write(bytes);
+      file.getChannel().write(bytes);
     }
   }
 
@@ -85,37 +97,30 @@ final class PartBuffer {
         e);
   }
 
-  /** Reads in large steps, whatever its caller asks for, and leaves the file open. */
+  /** Has a position of its own, and leaves the file open. */
   private static final class Reader extends InputStream {
-    private final FileChannel file;
-    private final ByteBuffer ahead = ByteBuffer.allocate(IN_MEMORY_BYTES).flip();
+    private final RandomAccessFile file;
     private long position;
 
-    Reader(FileChannel file) {
+    Reader(RandomAccessFile file, long position) {
       this.file = file;
+      this.position = position;
     }
 
     @Override
     public int read() throws IOException {
-      return fill() ? ahead.get() & 0xff : -1;
+      byte[] one = new byte[1];
+      return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
     }
 
     @Override
     public int read(byte[] into, int offset, int length) throws IOException {
-      if (!fill()) {
-        return length == 0 ? 0 : -1;
+      synchronized (file) {
+        file.seek(position);
+        int count = file.read(into, offset, length);
+        position += Math.max(0, count);
+        return count;
       }
-      int count = Math.min(length, ahead.remaining());
-      ahead.get(into, offset, count);
-      return count;
-    }
-
-    private boolean fill() throws IOException {
-      if (!ahead.hasRemaining()) {
-        position += Math.max(0, file.read(ahead.clear(), position));
-        ahead.flip();
-      }
-      return ahead.hasRemaining();
     }
   }
 }

@@ -12,18 +12,22 @@ record PartSizes(
   static final long S3_MAX_COPY_BYTES = 5L << 30;
 
   /**
-   * The size of each part but the last when objects are copied into one. R2 wants them all equal,
-   * and none can span two sources, so with several it divides the size of the first.
+   * The size of the parts in which objects are copied into one. R2 wants them all equal, and none
+   * can span two objects, so it divides the size of each.
+   *
+   * @param unit divides {@code common}, and is large enough for a part
+   * @param common divides the size of each object
    */
-  long copyPartFor(long total, long firstSource) {
-    long least = Math.max(copyPartBytes, (total + maxParts - 1) / maxParts);
-    if (firstSource == total) {
-      return least;
+  long copyPartFor(long total, long unit, long common) {
+    long units = Math.max(1, Math.min(common, copyPartBytes) / unit);
+    while (common % (units * unit) != 0) {
+      units--;
     }
-    long parts = Math.max(1, firstSource / least);
-    while (firstSource % parts != 0) {
-      parts--;
+    for (long part = units * unit; part <= Math.min(common, S3_MAX_COPY_BYTES); part += unit) {
+      if (common % part == 0 && total <= part * maxParts) {
+        return part;
+      }
     }
-    return firstSource / parts;
+    return units * unit;
   }
 }

@@ -3,18 +3,17 @@ package dev.berth.storage.s3;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.s3.SpoolState.Piece;
-import dev.berth.storage.s3.SpoolState.Run;
 import io.vertx.core.Future;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Supplier;
 
-/** An upload's parts, several of them on their way to S3 at once. */
+/**
+ * One request's parts, several of them on their way to S3 at once. No other request shares their
+ * multipart uploads, so none can overwrite a part.
+ */
 final class Parts {
   private static final int IN_FLIGHT = 4;
 
@@ -22,13 +21,10 @@ final class Parts {
     final Future<Bucket.Multipart> upload;
     final List<Future<String>> etags = new ArrayList<>();
     long size;
+    boolean completed;
 
     OpenRun(Future<Bucket.Multipart> upload) {
       this.upload = upload;
-    }
-
-    Run result() {
-      return new Run(upload.result(), etags.stream().map(Future::result).toList());
     }
   }
 
@@ -38,16 +34,10 @@ final class Parts {
   private final List<OpenRun> runs = new ArrayList<>();
   private final Deque<Future<String>> inFlight = new ArrayDeque<>();
 
-  Parts(Bucket bucket, Workers transfers, int maxParts, SpoolState state) {
+  Parts(Bucket bucket, Workers transfers, int maxParts) {
     this.bucket = bucket;
     this.transfers = transfers;
     this.maxParts = maxParts;
-    for (Run stored : state.runs()) {
-      OpenRun run = new OpenRun(Future.succeededFuture(stored.upload()));
-      stored.etags().forEach(etag -> run.etags.add(Future.succeededFuture(etag)));
-      run.size = state.partBytes() * stored.etags().size();
-      runs.add(run);
-    }
   }
 
   boolean isEmpty() {
@@ -72,56 +62,47 @@ final class Parts {
     return inFlight.size() < IN_FLIGHT ? Future.succeededFuture() : inFlight.remove().mapEmpty();
   }
 
-  /** The runs, once S3 has every part. Fails if any part did. */
-  Future<List<Run>> stored() {
-    return Futures.all(runs.stream().flatMap(run -> run.etags.stream()).toList())
-        .map(sent -> runs.stream().map(OpenRun::result).toList());
+  /** Turns each multipart upload into an object. Fails if any part did. */
+  Future<List<Piece>> complete() {
+    return sent().compose(sent -> Futures.map(runs, 1, run -> transfers.call(() -> complete(run))));
   }
 
-  /** Turns each run into an object that can be read and copied. */
-  Future<List<Piece>> complete() {
-    return stored()
-        .compose(
-            sent ->
-                Futures.map(
-                    runs, 1, run -> transfers.call(() -> complete(run.result(), run.size))));
+  private Piece complete(OpenRun run) {
+    Bucket.Multipart upload = run.upload.result();
+    complete(bucket, upload, run.etags.stream().map(Future::result).toList(), run.size);
+    run.completed = true;
+    return new Piece(upload.key(), run.size);
   }
 
   /**
-   * After a lost reply, the ETag tells whether the object is of these parts or of a rival writer's.
+   * A key is either one request's own, or takes only checked bytes, so what is there after a lost
+   * reply is right. Blocks.
    */
-  private Piece complete(Run run, long size) {
-    StorageKey key = run.upload().key();
+  static void complete(Bucket bucket, Bucket.Multipart upload, List<String> etags, long size) {
     try {
-      bucket.complete(run.upload(), run.etags());
+      bucket.complete(upload, etags);
     } catch (Bucket.VanishedException e) {
-      if (bucket.head(key).filter(stored -> stored.etag().equals(etagOf(run.etags()))).isEmpty()) {
+      if (bucket.head(upload.key()).filter(stored -> stored.size() == size).isEmpty()) {
         throw e;
       }
     }
-    return new Piece(key, size);
   }
 
+  /** Waits for the parts in flight, and drops the multipart uploads that are still open. */
   Future<Void> abort() {
-    return stored()
+    return sent()
         .transform(
             ended ->
                 Futures.forEach(
                     runs,
                     1,
                     run ->
-                        run.upload.succeeded()
+                        run.upload.succeeded() && !run.completed
                             ? transfers.run(() -> bucket.abort(run.upload.result()))
                             : Future.succeededFuture()));
   }
 
-  private static String etagOf(List<String> partEtags) {
-    try {
-      MessageDigest md5 = MessageDigest.getInstance("MD5");
-      partEtags.forEach(etag -> md5.update(HexFormat.of().parseHex(etag.replace("\"", ""))));
-      return HexFormat.of().formatHex(md5.digest()) + "-" + partEtags.size();
-    } catch (NoSuchAlgorithmException | IllegalArgumentException cannotTell) {
-      return "unknown";
-    }
+  private Future<Void> sent() {
+    return Futures.all(runs.stream().flatMap(run -> run.etags.stream()).toList());
   }
 }

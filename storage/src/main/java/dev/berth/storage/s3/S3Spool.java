@@ -4,12 +4,16 @@ import dev.berth.oci.Digest;
 import dev.berth.storage.async.ByteSource;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Spool;
+import dev.berth.storage.driver.SpoolBusyException;
 import dev.berth.storage.driver.SpoolGoneException;
 import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.StoreUnavailableException;
 import dev.berth.storage.s3.SpoolState.Piece;
 import io.vertx.core.Future;
+import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -36,7 +40,6 @@ final class S3Spool implements Spool {
   private final SpoolState opened;
   private final Parts parts;
   private final List<Piece> pieces;
-  private final List<StorageKey> spent;
   private PartBuffer buffer = new PartBuffer();
   private Optional<Digest> digest;
   private volatile long size;
@@ -44,9 +47,11 @@ final class S3Spool implements Spool {
   /** Set when the parts go straight to their final key, which spares the copy. */
   private @Nullable StorageKey direct;
 
-  private @Nullable Future<List<Piece>> sealed;
-  private boolean failed;
+  private @Nullable Future<List<Piece>> runs;
+  private boolean storeFailed;
+  private boolean requestFailed;
   private boolean committed;
+  private volatile boolean removed;
 
   S3Spool(S3Spools home, SpoolKey key, SpoolState state) {
     this.home = home;
@@ -54,12 +59,11 @@ final class S3Spool implements Spool {
     this.transfers = home.transfers();
     this.key = key;
     this.opened = state;
-    this.parts = new Parts(bucket, transfers, home.sizes().maxParts(), state);
+    this.parts = new Parts(bucket, transfers, home.sizes().maxParts());
     this.pieces = new ArrayList<>(state.pieces());
-    this.spent = new ArrayList<>(state.spent());
     this.digest = state.digest();
     this.size = state.size();
-    buffer.append(ByteBuffer.wrap(state.inline().bytes));
+    buffer.append(state.inline().duplicate());
   }
 
   @Override
@@ -94,6 +98,9 @@ final class S3Spool implements Spool {
   public Future<Void> append(List<ByteBuffer> batch) {
     digest = Optional.empty();
     long grown = size + ByteSource.length(batch);
+    if (direct != null && grown > opened.partBytes() * home.sizes().maxParts()) {
+      return watch(Future.failedFuture(new IllegalStateException("more bytes than announced")));
+    }
     size = grown;
     Deque<ByteBuffer> rest = new ArrayDeque<>(batch);
     return watch(
@@ -120,47 +127,57 @@ final class S3Spool implements Spool {
   }
 
   private long waiting() {
-    return pieces.stream().mapToLong(Piece::size).sum() + buffer.size();
+    return Piece.total(pieces) + buffer.size();
   }
 
   private Future<Void> sendPart() {
     Future<Void> room =
-        parts.add(waitingBytes(), buffer::close, () -> direct != null ? direct : newKey("parts"));
-    pieces.forEach(piece -> spent.add(piece.key()));
+        parts.add(waitingBytes(), buffer::close, () -> direct != null ? direct : newKey("run"));
     pieces.clear();
     buffer = new PartBuffer();
     return room;
   }
 
   private Bucket.Payload waitingBytes() {
-    List<Supplier<InputStream>> sources = streams(pieces);
-    sources.add(buffer::open);
+    List<Supplier<InputStream>> sources = streams(pieces, 0);
     return new Bucket.Payload(waiting(), () -> new JoinedStream(sources));
   }
 
-  private List<Supplier<InputStream>> streams(List<Piece> objects) {
+  /** The objects and then the buffer, from an offset on. */
+  private List<Supplier<InputStream>> streams(List<Piece> objects, long offset) {
     List<Supplier<InputStream>> streams = new ArrayList<>();
-    objects.forEach(object -> streams.add(() -> bucket.stream(object.key(), 0, object.size())));
+    long toSkip = offset;
+    for (Piece object : objects) {
+      long from = Math.min(toSkip, object.size());
+      toSkip -= from;
+      if (from < object.size()) {
+        streams.add(() -> bucket.stream(object.key(), from, object.size() - from));
+      }
+    }
+    PartBuffer last = buffer;
+    long from = toSkip;
+    streams.add(() -> last.open(from));
     return streams;
   }
 
-  /** Parts cannot be read until their upload is complete. */
   @Override
   public ByteSource readFrom(long offset) {
     if (offset == size) {
       return ByteSource.of();
     }
-    Future<Supplier<InputStream>> whole =
-        parts.isEmpty()
-            ? Future.succeededFuture(waitingBytes().bytes())
-            : seal().map(objects -> () -> new JoinedStream(streams(objects)));
+    if (direct != null && !parts.isEmpty()) {
+      throw new IllegalStateException("parts on their way to " + direct + " cannot be read");
+    }
+    Future<List<Piece>> readable = runs();
     ByteSource bytes =
         new StreamSource(
-            transfers, size - offset, () -> JoinedStream.skipping(offset, whole.result().get()));
+            transfers,
+            size - offset,
+            () -> new JoinedStream(streams(concat(readable.result(), pieces), offset)));
     return new ByteSource() {
       @Override
       public Future<List<ByteBuffer>> next() {
-        return watch(whole.compose(ready -> bytes.next()));
+        return watch(readable.compose(ready -> bytes.next()));
       }
 
       @Override
@@ -170,90 +187,113 @@ final class S3Spool implements Spool {
     };
   }
 
-  private Future<List<Piece>> seal() {
-    if (sealed == null) {
-      sealed =
-          sendLastPart()
-              .compose(sent -> parts.complete())
-              .onSuccess(objects -> objects.forEach(object -> spent.add(object.key())));
+  /** All whole parts, as objects. Nothing can be appended afterwards. */
+  private Future<List<Piece>> runs() {
+    if (runs == null) {
+      runs = parts.complete().map(added -> concat(opened.runs(), added));
     }
-    return sealed;
-  }
-
-  private Future<Void> sendLastPart() {
-    return waiting() > 0 ? sendPart() : Future.succeededFuture();
+    return runs;
   }
 
   @Override
   public Future<Void> commit(StorageKey target) {
-    return watch(store(target)).andThen(outcome -> committed = outcome.succeeded());
+    return watch(Futures.attempt(() -> store(target)))
+        .andThen(outcome -> committed = outcome.succeeded());
   }
 
   private Future<Void> store(StorageKey target) {
-    Copier copier = new Copier(bucket, transfers, home.sizes());
-    if (parts.isEmpty()) {
-      return pieces.size() == 1 && buffer.size() == 0
-          ? copier.copy(pieces, target)
-          : transfers.run(() -> bucket.put(target, waitingBytes()));
+    if (direct != null && !parts.isEmpty()) {
+      if (!direct.equals(target)) {
+        throw new IllegalStateException("the spool was told to expect " + direct);
+      }
+      Future<Void> last = waiting() > 0 ? sendPart() : Future.succeededFuture();
+      return last.compose(sent -> parts.complete()).mapEmpty();
     }
-    if (direct == null) {
-      return seal().compose(objects -> copier.copy(objects, target));
+    Copier copier =
+        new Copier(bucket, transfers, home.sizes(), opened.partBytes(), () -> newKey("joined"));
+    if (pieces.size() == 1 && pieces.get(0).size() == size && copier.fitsOneCopy(pieces.get(0))) {
+      return transfers.run(() -> bucket.copy(pieces.get(0).key(), target));
     }
-    if (!direct.equals(target)) {
-      throw new IllegalStateException("the spool was told to expect " + direct);
-    }
-    return sendLastPart()
-        .compose(sent -> parts.stored())
-        .compose(
-            runs ->
-                transfers.run(
-                    () -> copier.completeFinal(runs.get(0).upload(), runs.get(0).etags(), size)));
+    return runs().compose(whole -> copier.copy(whole, waitingBytes(), target));
+  }
+
+  @Override
+  public void requestFailed() {
+    requestFailed = true;
+  }
+
+  /** Keeps {@link #close} from bringing the upload back. Any thread may call it. */
+  void markRemoved() {
+    removed = true;
   }
 
   @Override
   public Future<Void> close() {
-    return Futures.attempt(this::leave)
+    return watch(Futures.attempt(this::leave))
+        .eventually(() -> parts.abort().recover(this::leaveBehind))
         .eventually(() -> transfers.run(buffer::close))
         .andThen(left -> home.release(key));
   }
 
   /**
-   * After a failure the stored state stays as it was, and so still holds all that was acknowledged.
+   * After a failure of the store, also one that follows the commit, the stored state stays as it
+   * was. It holds all that was acknowledged, and the client can send its request again.
    */
   private Future<Void> leave() {
-    if (committed) {
+    if (committed && !requestFailed) {
       return transfers.run(this::remove).recover(this::leaveBehind);
     }
-    if (direct != null && !parts.isEmpty()) {
-      return parts.abort().recover(this::leaveBehind);
+    if (removed) {
+      throw new SpoolGoneException(key.data());
     }
-    if (failed || sealed != null || size == opened.size()) {
-      return parts.stored().transform(ended -> Future.succeededFuture());
+    if (committed || storeFailed || size == opened.size() || (direct != null && !parts.isEmpty())) {
+      return Future.succeededFuture();
     }
-    return watch(parts.stored().compose(runs -> transfers.run(() -> save(runs))));
+    return runs().compose(whole -> transfers.run(() -> save(whole)));
   }
 
-  private void save(List<SpoolState.Run> runs) {
+  private void save(List<Piece> whole) {
     byte[] inline = new byte[0];
     if (buffer.size() <= PartBuffer.IN_MEMORY_BYTES) {
       inline = buffer.small();
     } else {
       Piece piece = new Piece(newKey("piece"), buffer.size());
-      bucket.put(piece.key(), new Bucket.Payload(piece.size(), buffer::open));
+      bucket.put(piece.key(), new Bucket.Payload(piece.size(), () -> buffer.open(0)));
       pieces.add(piece);
     }
+    if (requestFailed || !parts.isEmpty()) {
+      requireNotOvertaken();
+    }
+    long acknowledged = requestFailed ? opened.acknowledged() : size;
     home.save(
         key,
         new SpoolState(
-            opened.partBytes(), runs, pieces, spent, new SpoolState.Inline(inline), digest));
+            opened.partBytes(), acknowledged, whole, pieces, ByteBuffer.wrap(inline), digest));
   }
 
+  /**
+   * While a request was broken or long, its client may have gone on through another process. What
+   * was acknowledged there must stay, and an upload that ended there must not come back. A short,
+   * whole chunk is spared the lookup, since most blobs are one.
+   */
+  private void requireNotOvertaken() {
+    SpoolState now = home.load(key).orElseThrow(() -> new SpoolGoneException(key.data()));
+    if (now.acknowledged() != opened.acknowledged()
+        || (requestFailed && now.size() != opened.size())) {
+      throw new SpoolBusyException(key.data());
+    }
+  }
+
+  /** An upload of less than one part knows its keys, which spares the listings. */
   private void remove() {
-    List<StorageKey> keys = new ArrayList<>(spent);
-    pieces.forEach(piece -> keys.add(piece.key()));
-    keys.add(S3Spools.stateKey(key));
-    keys.add(key.label());
-    bucket.delete(keys);
+    if (size >= opened.partBytes()) {
+      home.sweep(key);
+      return;
+    }
+    bucket.delete(
+        concat(
+            pieces.stream().map(Piece::key).toList(),
+            List.of(S3Spools.stateKey(key), key.label())));
   }
 
   private Future<Void> leaveBehind(Throwable failure) {
@@ -265,10 +305,21 @@ final class S3Spool implements Spool {
     return key.directory().child(kind + "-" + UUID.randomUUID());
   }
 
+  private static <T> List<T> concat(List<T> first, List<T> second) {
+    List<T> both = new ArrayList<>(first);
+    both.addAll(second);
+    return both;
+  }
+
+  /** A download that breaks is an outage like any other, and must not cost the upload. */
   private <T> Future<T> watch(Future<T> step) {
     return step.recover(
         failure -> {
-          failed = true;
+          storeFailed = true;
+          if (failure instanceof IOException || failure instanceof UncheckedIOException) {
+            throw new StoreUnavailableException(
+                "cannot read " + key.directory() + " back: " + failure, failure);
+          }
           return Future.failedFuture(
               failure instanceof Bucket.VanishedException
                   ? new SpoolGoneException(key.data())

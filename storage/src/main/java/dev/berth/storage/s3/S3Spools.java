@@ -19,7 +19,7 @@ final class S3Spools {
   private final Workers requests;
   private final Workers transfers;
   private final PartSizes sizes;
-  private final Map<SpoolKey, Future<Optional<Spool>>> open = new ConcurrentHashMap<>();
+  private final Map<SpoolKey, Future<Optional<S3Spool>>> open = new ConcurrentHashMap<>();
 
   /** Transfers have threads of their own, so that no lookup queues behind them. */
   S3Spools(Bucket bucket, Workers requests, Workers transfers, PartSizes sizes) {
@@ -34,19 +34,19 @@ final class S3Spools {
   }
 
   Future<Optional<Long>> size(SpoolKey key) {
-    Future<Optional<Spool>> writing = open.get(key);
+    Future<Optional<S3Spool>> writing = open.get(key);
     return writing != null
         ? writing.map(spool -> spool.map(Spool::size))
         : requests.call(() -> load(key).map(SpoolState::size));
   }
 
   Future<Optional<Spool>> open(SpoolKey key) {
-    Promise<Optional<Spool>> opened = Promise.promise();
+    Promise<Optional<S3Spool>> opened = Promise.promise();
     if (open.putIfAbsent(key, opened.future()) != null) {
       return Future.failedFuture(new SpoolBusyException(key.data()));
     }
     requests
-        .call(() -> load(key).<Spool>map(state -> new S3Spool(this, key, state)))
+        .call(() -> load(key).map(state -> new S3Spool(this, key, state)))
         .onComplete(
             outcome -> {
               if (outcome.failed() || outcome.result().isEmpty()) {
@@ -54,15 +54,21 @@ final class S3Spools {
               }
               opened.handle(outcome);
             });
-    return opened.future();
+    return opened.future().map(spool -> spool.map(Spool.class::cast));
   }
 
   Future<Void> remove(SpoolKey key) {
-    return requests.run(
-        () -> {
-          bucket.multiparts(key.directory()).forEach(bucket::abort);
-          bucket.delete(bucket.objects(key.directory()).stream().map(Bucket.Stored::key).toList());
-        });
+    Future<Optional<S3Spool>> writing = open.get(key);
+    if (writing != null) {
+      writing.onSuccess(spool -> spool.ifPresent(S3Spool::markRemoved));
+    }
+    return requests.run(() -> sweep(key));
+  }
+
+  /** Removes whatever any request has left in the spool's directory. Blocks. */
+  void sweep(SpoolKey key) {
+    bucket.multiparts(key.directory()).forEach(bucket::abort);
+    bucket.delete(bucket.objects(key.directory()).stream().map(Bucket.Stored::key).toList());
   }
 
   /** Blocks. */
@@ -90,7 +96,8 @@ final class S3Spools {
     return sizes;
   }
 
-  private Optional<SpoolState> load(SpoolKey key) {
+  /** Blocks. */
+  Optional<SpoolState> load(SpoolKey key) {
     return bucket
         .get(stateKey(key), SpoolState.MAX_BYTES)
         .map(bytes -> SpoolState.decode(bytes, key.directory()))
