@@ -48,26 +48,33 @@ record Copier(
     if (parts.size() <= most) {
       return join(parts, target);
     }
+    // A tail on its own would make an object too small for S3 to copy a range of.
+    boolean loneTail = parts.size() % most == 1 && parts.get(parts.size() - 1).length() < unit;
+    int grouped = loneTail ? parts.size() - 1 : parts.size();
     List<List<Part>> groups = new ArrayList<>();
-    for (int first = 0; first < parts.size(); first += most) {
-      groups.add(parts.subList(first, Math.min(parts.size(), first + most)));
+    for (int first = 0; first < grouped; first += most) {
+      groups.add(parts.subList(first, Math.min(grouped, first + most)));
     }
     return Futures.map(groups, 1, group -> join(group, scratch.get()))
         .compose(
             joined -> {
-              long part = sizes.copyPartFor(Piece.total(joined), unit, joined.get(0).size());
-              if (part > parts.get(0).length()) {
-                return assemble(cut(joined, part), target);
-              }
-              if (joined.get(0).size() > PartSizes.S3_MAX_COPY_BYTES) {
+              long before = parts.get(0).length();
+              long after = sizes.largerPart(length(parts), before);
+              if (after == before) {
                 throw new IllegalStateException("S3 cannot hold a blob as large as " + target);
               }
-              return assemble(cut(joined, joined.get(0).size()), target);
+              List<Part> fewer = cut(joined, after);
+              fewer.addAll(parts.subList(grouped, parts.size()));
+              return assemble(fewer, target);
             });
   }
 
+  private static long length(List<Part> parts) {
+    return parts.stream().mapToLong(Part::length).sum();
+  }
+
   private Future<Piece> join(List<Part> parts, StorageKey target) {
-    long size = parts.stream().mapToLong(Part::length).sum();
+    long size = length(parts);
     return transfers
         .call(() -> bucket.startMultipart(target))
         .compose(

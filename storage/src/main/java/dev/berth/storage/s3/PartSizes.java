@@ -30,4 +30,15 @@ record PartSizes(
     }
     return units * unit;
   }
+
+  /** A multiple of the part that divides a full multipart upload of it, and fits if any does. */
+  long largerPart(long total, long part) {
+    long larger = part;
+    for (int times = 2; times <= maxParts && part * times <= S3_MAX_COPY_BYTES; times++) {
+      if (maxParts % times == 0 && total > larger * maxParts) {
+        larger = part * times;
+      }
+    }
+    return larger;
+  }
 }

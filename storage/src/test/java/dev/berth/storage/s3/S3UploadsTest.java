@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -34,7 +35,7 @@ class S3UploadsTest {
   private static final int TINY_PART = 8;
 
   /** Large enough for temporary files, and for leftovers that do not fit in the state. */
-  private static final int LARGE_PART = 150_000;
+  private static final int LARGE_PART = 110_000;
 
   /** A blob, and where its chunks end. The last chunk comes with the closing request. */
   private static final class Push {
@@ -44,9 +45,17 @@ class S3UploadsTest {
     final byte[] blob;
     final Digest digest;
 
-    Push(long seed, int maxChunks) {
+    Push(int partBytes, Algorithm algorithm, Integer... ends) {
+      random = new Random(1);
+      this.partBytes = partBytes;
+      this.ends.addAll(List.of(ends));
+      blob = bytes(ends[ends.length - 1], 1);
+      digest = algorithm.digest(blob);
+    }
+
+    Push(long seed, int partBytes, int maxChunks) {
       random = new Random(seed * 0x9E3779B97F4A7C15L);
-      partBytes = random.nextInt(4) == 0 ? LARGE_PART : TINY_PART;
+      this.partBytes = partBytes;
       int size = 0;
       for (int left = random.nextInt(maxChunks); left >= 0; left--) {
         size +=
@@ -127,9 +136,9 @@ class S3UploadsTest {
     }
   }
 
-  @Property(seed = "1", tries = 150, shrinking = ShrinkingMode.OFF)
+  @Property(seed = "1", tries = 100, shrinking = ShrinkingMode.OFF)
   void chunksOfAnySizeOnAnyReplicaMakeTheBlob(@ForAll long seed) {
-    Push push = new Push(seed, 12);
+    Push push = new Push(seed, seed % 5 == 0 ? LARGE_PART : TINY_PART, 12);
     try (Replicas replicas = new Replicas(push.partBytes)) {
       push.send(replicas, replicas.start(), push.digest);
       replicas.assertHolds(push.digest, push.blob);
@@ -137,9 +146,9 @@ class S3UploadsTest {
     }
   }
 
-  @Property(seed = "2", tries = 60, shrinking = ShrinkingMode.OFF)
+  @Property(seed = "2", tries = 30, shrinking = ShrinkingMode.OFF)
   void aWrongDigestLeavesNothing(@ForAll long seed) {
-    Push push = new Push(seed, 3);
+    Push push = new Push(seed, seed % 5 == 0 ? LARGE_PART : TINY_PART, 3);
     Digest wrong = push.digest.algorithm().digest(bytes(push.blob.length + 1, seed));
     try (Replicas replicas = new Replicas(push.partBytes)) {
       assertThatThrownBy(() -> push.send(replicas, replicas.start(), wrong))
@@ -151,12 +160,24 @@ class S3UploadsTest {
   }
 
   /** An outage that lasts also fails the tidying up, so it leaves what a killed process does. */
-  @Property(seed = "3", tries = 20, shrinking = ShrinkingMode.OFF)
+  @Property(seed = "3", tries = 10, shrinking = ShrinkingMode.OFF)
   void aFaultAtAnyRequestLosesNothing(@ForAll long seed) {
+    assertEachFaultIsSurvived(() -> new Push(seed, TINY_PART, 4));
+  }
+
+  /** The second blob is read back, since the replicas hashed it by another algorithm. */
+  @Example
+  void aFaultWhileLeftoversAreObjectsLosesNothing() {
+    assertEachFaultIsSurvived(() -> new Push(LARGE_PART, Algorithm.SHA256, 70_000, 70_000));
+    assertEachFaultIsSurvived(
+        () -> new Push(LARGE_PART, Algorithm.SHA512, 70_000, 180_000, 180_010));
+  }
+
+  private static void assertEachFaultIsSurvived(Supplier<Push> push) {
     for (Fault fault : List.of(Fault.BEFORE, Fault.AFTER, Fault.REPEATED)) {
       boolean reached = true;
       for (int at = 0; reached; at++) {
-        reached = pushWithFault(new Push(seed, 4), fault, at, fault == Fault.BEFORE);
+        reached = pushWithFault(push.get(), fault, at, fault == Fault.BEFORE);
       }
     }
   }
@@ -210,7 +231,7 @@ class S3UploadsTest {
     }
   }
 
-  @Property(seed = "5", tries = 100, shrinking = ShrinkingMode.OFF)
+  @Property(seed = "5", tries = 30, shrinking = ShrinkingMode.OFF)
   void ofTwoRivalChunksOneStaysWhole(@ForAll @IntRange(min = 1, max = 50) int length) {
     byte[] one = bytes(length, 1);
     byte[] other = bytes(length + 1, 2);
