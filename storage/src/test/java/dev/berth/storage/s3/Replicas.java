@@ -34,6 +34,14 @@ final class Replicas implements AutoCloseable {
   static final RepoName REPO = new RepoName("app");
   static final int MAX_PARTS = 4;
 
+  // Drivers share their threads. One that stays open spares each case from starting them anew.
+  static {
+    var unused = new S3Driver(
+        VERTX,
+        new FakeBucket(FakeBucket.Limits.S3, Clock.systemUTC()),
+        new PartSizes(1, 1, 1, 1, 1));
+  }
+
   final FakeBucket bucket;
   final Registry first;
   final Registry second;

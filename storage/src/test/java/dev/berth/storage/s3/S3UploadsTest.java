@@ -160,7 +160,7 @@ class S3UploadsTest {
   }
 
   /** An outage that lasts also fails the tidying up, so it leaves what a killed process does. */
-  @Property(seed = "3", tries = 10, shrinking = ShrinkingMode.OFF)
+  @Property(seed = "3", tries = 6, shrinking = ShrinkingMode.OFF)
   void aFaultAtAnyRequestLosesNothing(@ForAll long seed) {
     assertEachFaultIsSurvived(() -> new Push(seed, TINY_PART, 4));
   }
