@@ -91,7 +91,8 @@ final class UploadWriters {
             failure ->
                 Future.failedFuture(
                     failure instanceof SpoolBusyException
-                        ? ApiError.RANGE_INVALID.because("another request is writing to this upload")
+                        ? ApiError.RANGE_INVALID.because(
+                            "another request is writing to this upload")
                         : failure))
         .andThen(finished -> running.decrementAndGet());
   }

@@ -58,7 +58,7 @@ record SpoolState(
       write(out, pieces, directory);
       out.writeUTF(digest.map(Digest::toString).orElse(""));
       out.writeInt(inline.remaining());
-      out.write(inline.array());
+      out.write(inline.array(), inline.arrayOffset() + inline.position(), inline.remaining());
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

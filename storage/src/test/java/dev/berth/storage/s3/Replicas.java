@@ -36,10 +36,11 @@ final class Replicas implements AutoCloseable {
 
   // Drivers share their threads. One that stays open spares each case from starting them anew.
   static {
-    var unused = new S3Driver(
-        VERTX,
-        new FakeBucket(FakeBucket.Limits.S3, Clock.systemUTC()),
-        new PartSizes(1, 1, 1, 1, 1));
+    var unused =
+        new S3Driver(
+            VERTX,
+            new FakeBucket(FakeBucket.Limits.S3, Clock.systemUTC()),
+            new PartSizes(1, 1, 1, 1, 1));
   }
 
   final FakeBucket bucket;
