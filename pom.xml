@@ -198,6 +198,8 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.5</version>
           <configuration>
+            <!-- Many tests spend their time waiting for a reload or a retry. -->
+            <forkCount>2</forkCount>
             <trimStackTrace>false</trimStackTrace>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <forkedProcessTimeoutInSeconds>900</forkedProcessTimeoutInSeconds>

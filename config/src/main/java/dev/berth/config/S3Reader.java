@@ -9,6 +9,7 @@ import java.util.function.Function;
 final class S3Reader {
   private static final long MIN_PART_BYTES = 5L << 20;
   private static final long MAX_PART_BYTES = 5L << 30;
+  private static final long AWS_COPY_THRESHOLD = 32L << 20;
   private static final String NO_HEADER = "none";
   private static final List<String> STORAGE_CLASSES =
       List.of(
@@ -52,7 +53,7 @@ final class S3Reader {
             : s3.show("forcepathstyle", endpoint.isPresent()),
         optional(s3, "rootdirectory", S3Reader::prefix).orElse(""),
         keys(s3),
-        parts(s3),
+        parts(s3, endpoint.isPresent()),
         objects(s3),
         new S3Config.Transport(
             s3.bool("secure"),
@@ -76,11 +77,17 @@ final class S3Reader {
             optional(s3, "sessiontoken", S3Reader::headerValue)));
   }
 
-  private static S3Config.Parts parts(Section s3) {
+  /**
+   * AWS copies faster in parts. Ceph copies a whole object by reference, and parts byte by byte.
+   */
+  private static S3Config.Parts parts(Section s3, boolean compatibleStore) {
+    String threshold = "multipartcopythresholdsize";
     return new S3Config.Parts(
         number(s3, "chunksize", MIN_PART_BYTES, MAX_PART_BYTES),
         number(s3, "multipartcopychunksize", MIN_PART_BYTES, MAX_PART_BYTES),
-        number(s3, "multipartcopythresholdsize", 0, MAX_PART_BYTES),
+        s3.has(threshold)
+            ? number(s3, threshold, 0, MAX_PART_BYTES)
+            : s3.show(threshold, compatibleStore ? MAX_PART_BYTES : AWS_COPY_THRESHOLD),
         (int) number(s3, "multipartcopymaxconcurrency", 1, Integer.MAX_VALUE));
   }
 
@@ -128,7 +135,7 @@ final class S3Reader {
   }
 
   private static String bucket(String text) {
-    if (!text.matches("[\\w.:-]{1,255}") && !text.matches("arn:[\\w.:/-]+")) {
+    if (!text.matches("[\\w.:-]{1,255}")) {
       throw new IllegalArgumentException(
           "expected a bucket's name, with no s3:// and no path; a path goes in rootdirectory");
     }

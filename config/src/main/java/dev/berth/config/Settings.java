@@ -55,7 +55,7 @@ public final class Settings {
           honoured("storage.s3.objectacl", TEXT, "private"),
           honoured("storage.s3.chunksize", TEXT, "10485760"),
           honoured("storage.s3.multipartcopychunksize", TEXT, "33554432"),
-          honoured("storage.s3.multipartcopythresholdsize", TEXT, "33554432"),
+          honoured("storage.s3.multipartcopythresholdsize", TEXT),
           honoured("storage.s3.multipartcopymaxconcurrency", TEXT, "100"),
           honoured("storage.s3.usedualstack", BOOLEAN, "false"),
           honoured("storage.s3.accelerate", BOOLEAN, "false"),

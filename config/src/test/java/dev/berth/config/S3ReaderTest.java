@@ -37,6 +37,7 @@ class S3ReaderTest {
 
     assertThat(config.endpoint()).contains(URI.create("http://minio:9000"));
     assertThat(config.pathStyle()).isTrue();
+    assertThat(config.parts().copyThreshold()).isEqualTo(5L << 30);
     assertThat(config.region()).isEqualTo("us-east-1");
     assertThat(
             s3("bucket: b, regionendpoint: 'https://s3.test', forcepathstyle: false").pathStyle())

@@ -168,8 +168,10 @@ final class Uploads {
     return size(repo, id)
         .compose(
             size -> {
+              // In this order, the writer knows not to save what it has.
+              Future<Void> removal = remove(repo, id);
               writers.interrupt(Layout.upload(repo, id));
-              return remove(repo, id);
+              return removal;
             });
   }
 

@@ -27,7 +27,7 @@ record Copier(
     if (runs.isEmpty()) {
       return transfers.run(() -> bucket.put(target, tail));
     }
-    if (runs.size() == 1 && tail.length() == 0 && fitsOneCopy(runs.get(0))) {
+    if (runs.size() == 1 && tail.length() == 0 && sizes.fitsOneCopy(runs.get(0).size())) {
       return transfers.run(() -> bucket.copy(runs.get(0).key(), target));
     }
     long total = Piece.total(runs) + tail.length();
@@ -36,10 +36,6 @@ record Copier(
       parts.add(new Part(tail.length(), (upload, n) -> bucket.uploadPart(upload, n, tail)));
     }
     return assemble(parts, target).mapEmpty();
-  }
-
-  boolean fitsOneCopy(Piece source) {
-    return source.size() <= Math.min(sizes.copyThreshold(), PartSizes.S3_MAX_COPY_BYTES);
   }
 
   /** More parts than one multipart upload takes are first joined into larger objects. */

@@ -11,6 +11,10 @@ record PartSizes(
   static final int S3_MAX_PARTS = 10_000;
   static final long S3_MAX_COPY_BYTES = 5L << 30;
 
+  boolean fitsOneCopy(long bytes) {
+    return bytes <= Math.min(copyThreshold, S3_MAX_COPY_BYTES);
+  }
+
   /**
    * The size of the parts in which objects are copied into one. R2 wants them all equal, and none
    * can span two objects, so it divides the size of each.

@@ -151,7 +151,8 @@ final class S3Spool implements Spool {
       long from = Math.min(toSkip, object.size());
       toSkip -= from;
       if (from < object.size()) {
-        streams.add(() -> bucket.stream(object.key(), from, object.size() - from));
+        streams.add(
+            () -> bucket.stream(object.key(), object.offset() + from, object.size() - from));
       }
     }
     PartBuffer last = buffer;
@@ -211,10 +212,20 @@ final class S3Spool implements Spool {
     }
     Copier copier =
         new Copier(bucket, transfers, home.sizes(), opened.partBytes(), () -> newKey("joined"));
-    if (pieces.size() == 1 && pieces.get(0).size() == size && copier.fitsOneCopy(pieces.get(0))) {
-      return transfers.run(() -> bucket.copy(pieces.get(0).key(), target));
+    Optional<Piece> only = onlyObject().filter(whole -> home.sizes().fitsOneCopy(whole.size()));
+    if (only.isPresent()) {
+      return transfers.run(() -> bucket.copy(only.get().key(), target));
     }
     return runs().compose(whole -> copier.copy(whole, waitingBytes(), target));
+  }
+
+  /** The object that holds all of the bytes, if an earlier request has left just one. */
+  private Optional<Piece> onlyObject() {
+    List<StorageKey> keys =
+        concat(opened.runs(), opened.pieces()).stream().map(Piece::key).distinct().toList();
+    return keys.size() == 1 && size == opened.size() && !opened.inline().hasRemaining()
+        ? Optional.of(new Piece(keys.get(0), size))
+        : Optional.empty();
   }
 
   @Override
@@ -249,7 +260,32 @@ final class S3Spool implements Spool {
     if (committed || storeFailed || size == opened.size() || (direct != null && !parts.isEmpty())) {
       return Future.succeededFuture();
     }
-    return runs().compose(whole -> transfers.run(() -> save(whole)));
+    boolean likelyWhole = opened.size() == 0 && !requestFailed && runs == null && !parts.isEmpty();
+    return (likelyWhole && waiting() > 0 && home.sizes().fitsOneCopy(size)
+            ? runsWithTail()
+            : runs())
+        .compose(whole -> transfers.run(() -> save(whole)));
+  }
+
+  /**
+   * Sends what is left over as a last part. docker's one chunk then is one object, which some
+   * stores copy without moving a byte. If more chunks do follow, that part serves as a piece.
+   */
+  private Future<List<Piece>> runsWithTail() {
+    long tail = waiting();
+    return sendPart()
+        .compose(sent -> parts.complete())
+        .map(
+            objects -> {
+              List<Piece> whole = new ArrayList<>(objects);
+              Piece last = whole.remove(whole.size() - 1);
+              long head = last.size() - tail;
+              if (head > 0) {
+                whole.add(new Piece(last.key(), head));
+              }
+              pieces.add(new Piece(last.key(), head, tail));
+              return whole;
+            });
   }
 
   private void save(List<Piece> whole) {

@@ -19,8 +19,8 @@ import java.util.Optional;
  * always means the same bytes, whatever other requests do or leave half done.
  *
  * @param acknowledged the size after the last request that succeeded
- * @param runs objects of a whole number of parts
- * @param pieces objects that together are short of a part
+ * @param runs each a whole number of parts
+ * @param pieces together they are short of a part
  */
 record SpoolState(
     long partBytes,
@@ -32,7 +32,12 @@ record SpoolState(
   static final int MAX_BYTES = 32 << 20;
   private static final int FORMAT = 1;
 
-  record Piece(StorageKey key, long size) {
+  /** A range of an object. A run starts where its object does. */
+  record Piece(StorageKey key, long offset, long size) {
+    Piece(StorageKey key, long size) {
+      this(key, 0, size);
+    }
+
     static long total(List<Piece> pieces) {
       return pieces.stream().mapToLong(Piece::size).sum();
     }
@@ -90,6 +95,7 @@ record SpoolState(
     out.writeInt(pieces.size());
     for (Piece piece : pieces) {
       out.writeUTF(piece.key().below(directory));
+      out.writeLong(piece.offset());
       out.writeLong(piece.size());
     }
   }
@@ -97,7 +103,7 @@ record SpoolState(
   private static List<Piece> read(DataInputStream in, StorageKey directory) throws IOException {
     List<Piece> pieces = new ArrayList<>();
     for (int left = in.readInt(); left > 0; left--) {
-      pieces.add(new Piece(directory.child(in.readUTF()), in.readLong()));
+      pieces.add(new Piece(directory.child(in.readUTF()), in.readLong(), in.readLong()));
     }
     return pieces;
   }
