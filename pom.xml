@@ -14,6 +14,7 @@
     <module>config</module>
     <module>storage</module>
     <module>auth</module>
+    <module>gc</module>
     <module>server</module>
     <module>cli</module>
     <module>acceptance</module>
@@ -76,6 +77,11 @@
       <dependency>
         <groupId>dev.berth</groupId>
         <artifactId>berth-storage</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.berth</groupId>
+        <artifactId>berth-gc</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -17,6 +17,10 @@
     </dependency>
     <dependency>
       <groupId>dev.berth</groupId>
+      <artifactId>berth-gc</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.berth</groupId>
       <artifactId>berth-auth</artifactId>
     </dependency>
     <dependency>

@@ -34,8 +34,10 @@ class ModuleBoundaryTest {
           List.of("config"),
           "auth",
           List.of("config"),
+          "gc",
+          List.of("storage"),
           "server",
-          List.of("storage", "auth"),
+          List.of("gc", "auth"),
           "cli",
           List.of("server"));
 

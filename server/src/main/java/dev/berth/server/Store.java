@@ -7,6 +7,7 @@ import dev.berth.storage.NoDeleteRegistry;
 import dev.berth.storage.ReadOnlyRegistry;
 import dev.berth.storage.Registry;
 import dev.berth.storage.StoredRegistry;
+import dev.berth.storage.async.Ticker;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.MemoryDriver;
 import dev.berth.storage.driver.RedirectingDriver;
@@ -28,7 +29,14 @@ record Store(Driver driver, Registry registry) {
             .redirectBase()
             .<Driver>map(base -> new RedirectingDriver(stored, base))
             .orElse(stored);
-    Registry registry = new StoredRegistry(vertx, driver, clock, config.validation());
+    Registry registry =
+        new StoredRegistry(
+            vertx,
+            driver,
+            clock,
+            Ticker.of(vertx),
+            config.validation(),
+            config.storage().readOnly());
     if (!config.storage().deleteEnabled()) {
       registry = new NoDeleteRegistry(registry);
     }

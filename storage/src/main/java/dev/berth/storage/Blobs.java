@@ -5,6 +5,7 @@ import dev.berth.oci.ApiException;
 import dev.berth.oci.Digest;
 import dev.berth.oci.RepoName;
 import dev.berth.storage.async.Futures;
+import dev.berth.storage.claim.Claims;
 import dev.berth.storage.driver.Content;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.Entry;
@@ -15,6 +16,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 /** A repository's blobs. One is there only if both its link and its data are. */
 final class Blobs {
@@ -27,8 +29,12 @@ final class Blobs {
   private final Driver driver;
   private final Links links;
   private final Catalog catalog;
+  private final Claims claims;
+  private final boolean readOnly;
 
-  Blobs(Driver driver, Catalog catalog) {
+  Blobs(Driver driver, Catalog catalog, Claims claims, boolean readOnly) {
+    this.claims = claims;
+    this.readOnly = readOnly;
     this.driver = driver;
     this.links = new Links(driver);
     this.catalog = catalog;
@@ -51,8 +57,25 @@ final class Blobs {
   }
 
   Future<Long> size(RepoName repo, Digest digest) {
-    return follow(Layout.layerLink(repo, digest))
+    return toTell(repo, digest, Layout.layerLink(repo, digest))
         .map(found -> found.orElseThrow(() -> unknown(digest)).size());
+  }
+
+  /** As {@link #follow}, and keeps the collector off what it finds, for the grace period. */
+  Future<Optional<Found>> toTell(RepoName repo, Digest digest, StorageKey link) {
+    return follow(link)
+        .compose(
+            seen ->
+                Futures.flatMap(
+                    seen,
+                    found ->
+                        readOnly
+                            ? Future.succeededFuture(seen)
+                            : claims
+                                .mayTell(
+                                    new Claims.Subject(repo, digest, found.stored()),
+                                    () -> follow(link).map(Optional::isPresent))
+                                .map(may -> seen.filter(same -> may))));
   }
 
   Future<Content> open(RepoName repo, Digest digest) {
@@ -68,14 +91,31 @@ final class Blobs {
             found ->
                 found.isEmpty()
                     ? Future.succeededFuture(false)
-                    : link(into, digest, found.get().stored()).map(true));
+                    : mount(new Claims.Subject(into, digest, found.get().stored())));
   }
 
-  /** The data must be durable already. */
-  Future<Void> link(RepoName repo, Digest digest, Digest stored) {
+  private Future<Boolean> mount(Claims.Subject blob) {
+    return claims.whileAdding(
+        blob,
+        () ->
+            driver
+                .stat(Layout.blobData(blob.stored()))
+                .compose(
+                    data -> data.isEmpty() ? Future.succeededFuture(false) : link(blob).map(true)));
+  }
+
+  /** Links a blob once the step has made its data durable. */
+  Future<Void> add(RepoName repo, Digest digest, Supplier<Future<Void>> storeData) {
+    Claims.Subject blob = new Claims.Subject(repo, digest, digest);
+    return claims
+        .whileAdding(blob, () -> storeData.get().compose(stored -> link(blob)).map(true))
+        .mapEmpty();
+  }
+
+  private Future<Void> link(Claims.Subject blob) {
     return links
-        .write(Layout.layerLink(repo, digest), stored)
-        .onSuccess(written -> catalog.noteBlob(repo));
+        .write(Layout.layerLink(blob.repo(), blob.digest()), blob.stored())
+        .onSuccess(written -> catalog.noteBlob(blob.repo()));
   }
 
   Future<Optional<RepoName>> find(Digest digest, Predicate<RepoName> readable) {
@@ -112,7 +152,10 @@ final class Blobs {
   }
 
   Future<Void> delete(RepoName repo, Digest digest) {
-    return size(repo, digest).compose(size -> driver.delete(Layout.layerLink(repo, digest)));
+    StorageKey link = Layout.layerLink(repo, digest);
+    return follow(link)
+        .map(found -> found.orElseThrow(() -> unknown(digest)))
+        .compose(found -> driver.delete(link));
   }
 
   private static ApiException unknown(Digest digest) {

@@ -83,6 +83,11 @@ public abstract class ForwardingRegistry implements Registry {
   }
 
   @Override
+  public Future<Manifest> statManifest(RepoName repo, Digest digest) {
+    return inner.statManifest(repo, digest);
+  }
+
+  @Override
   public Future<Void> putManifest(RepoName repo, Manifest manifest, List<Tag> tags) {
     return inner.putManifest(repo, manifest, tags);
   }

@@ -6,7 +6,10 @@ import dev.berth.oci.Tag;
 import dev.berth.oci.UploadId;
 import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
+import java.util.List;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * The one class that knows where things are stored. The layout is distribution's, apart from the
@@ -14,6 +17,7 @@ import java.util.Optional;
  *
  * <pre>
  * docker/registry/v2/
+ *   _berth/marker, claims/                       see {@link dev.berth.storage.claim}
  *   blobs/ALG/HE/HEX/data                        layers, configs and manifests
  *   repositories/NAME/
  *     _layers/ALG/HEX/link                       the repository holds this blob
@@ -32,8 +36,28 @@ public final class Layout {
   /** Within a tag's directory, the file that makes it a tag. */
   static final String CURRENT_LINK = "current/link";
 
-  static final String MANIFESTS = "_manifests";
+  /** The directory that puts a repository in the catalog. */
+  public static final String MANIFESTS = "_manifests";
+
   static final String LAYERS = "_layers";
+  private static final String OWN = "_berth";
+  private static final String UPLOADS = "_uploads";
+
+  private static final String DIGEST = "([a-z0-9]+)/([0-9a-f]+)";
+  private static final Pattern BLOB_DATA =
+      Pattern.compile("blobs/([a-z0-9]+)/[0-9a-f]{2}/([0-9a-f]+)/data");
+  private static final Pattern IN_REPOSITORY =
+      Pattern.compile("/(_layers|_manifests|_berth|_uploads)/");
+  private static final Pattern LAYER_LINK = Pattern.compile("_layers/" + DIGEST + "/link");
+  private static final Pattern REVISION_LINK =
+      Pattern.compile("_manifests/revisions/" + DIGEST + "/link");
+  private static final Pattern TAG_LINK =
+      Pattern.compile("_manifests/tags/([^/]+)/" + CURRENT_LINK);
+  private static final Pattern TAG_HISTORY_LINK =
+      Pattern.compile("_manifests/tags/([^/]+)/index/" + DIGEST + "/link");
+  private static final Pattern REFERRER =
+      Pattern.compile("_berth/referrers/(\\w+)-(\\w+)/(\\w+)-(\\w+)");
+  private static final String KEEPER = LAYERS + "/_berth/keep";
 
   private Layout() {}
 
@@ -41,6 +65,37 @@ public final class Layout {
     String hex = digest.hex();
     return ROOT.child(
         "blobs/" + digest.algorithm().label() + "/" + hex.substring(0, 2) + "/" + hex + "/data");
+  }
+
+  public static StorageKey blobs() {
+    return ROOT.child("blobs");
+  }
+
+  public static StorageKey claims() {
+    return ROOT.child(OWN + "/claims");
+  }
+
+  public static StorageKey marker() {
+    return ROOT.child(OWN + "/marker");
+  }
+
+  /** A directory below {@link #repositories}, whether or not its path is a valid name. */
+  public static StorageKey repositoryAt(String path) {
+    return REPOSITORIES.child(path);
+  }
+
+  /** Whether a directory of this name belongs to a repository, rather than lead to a nested one. */
+  public static boolean isPartOfRepository(String name) {
+    return holdsLinks(name) || name.equals(UPLOADS);
+  }
+
+  public static boolean holdsLinks(String name) {
+    return name.equals(LAYERS) || name.equals(MANIFESTS) || name.equals(OWN);
+  }
+
+  /** distribution's collector misreads a repository with manifests that lacks one of these. */
+  public static List<StorageKey> expectedDirectories(String path) {
+    return List.of(repositoryAt(path).child(LAYERS), repositoryAt(path).child(MANIFESTS + "/tags"));
   }
 
   public static StorageKey repositories() {
@@ -60,7 +115,7 @@ public final class Layout {
    * repository by that directory, and its collector sweeps the manifests of one without it.
    */
   static StorageKey layersKeeper(RepoName repo) {
-    return repository(repo).child(LAYERS + "/_berth/keep");
+    return repository(repo).child(KEEPER);
   }
 
   public static StorageKey revisionLink(RepoName repo, Digest digest) {
@@ -94,6 +149,66 @@ public final class Layout {
 
   public static StorageKey referrer(RepoName repo, Digest subject, Digest referrer) {
     return referrers(repo, subject).child(flat(referrer));
+  }
+
+  /** The reverse of the other methods. */
+  public static StoredFile parse(StorageKey key) {
+    return parseKnown(key).orElseGet(StoredFile.Other::new);
+  }
+
+  private static Optional<StoredFile> parseKnown(StorageKey key) {
+    Matcher part = IN_REPOSITORY.matcher(key.path());
+    if (!key.path().startsWith(REPOSITORIES.path() + "/") || !part.find()) {
+      return match(BLOB_DATA, key.below(ROOT))
+          .flatMap(found -> digest(found, 1))
+          .filter(digest -> blobData(digest).equals(key))
+          .map(StoredFile.BlobData::new);
+    }
+    String path = key.path().substring(part.start(1));
+    return match(LAYER_LINK, path)
+        .flatMap(found -> digest(found, 1))
+        .<StoredFile>map(StoredFile.LayerLink::new)
+        .or(
+            () ->
+                match(REVISION_LINK, path)
+                    .flatMap(found -> digest(found, 1))
+                    .map(StoredFile.RevisionLink::new))
+        .or(() -> match(TAG_LINK, path).map(found -> new StoredFile.TagLink(found.group(1))))
+        .or(
+            () ->
+                match(TAG_HISTORY_LINK, path)
+                    .flatMap(
+                        found ->
+                            digest(found, 2)
+                                .map(
+                                    digest ->
+                                        new StoredFile.TagHistoryLink(found.group(1), digest))))
+        .or(
+            () ->
+                match(REFERRER, path)
+                    .flatMap(
+                        found ->
+                            digest(found, 1)
+                                .flatMap(
+                                    subject ->
+                                        digest(found, 3)
+                                            .map(
+                                                referrer ->
+                                                    new StoredFile.ReferrerEntry(
+                                                        subject, referrer)))))
+        .or(
+            () ->
+                path.equals(KEEPER)
+                    ? Optional.of(new StoredFile.LayersKeeper())
+                    : Optional.empty());
+  }
+
+  private static Optional<Matcher> match(Pattern pattern, String path) {
+    return Optional.of(pattern.matcher(path)).filter(Matcher::matches);
+  }
+
+  private static Optional<Digest> digest(Matcher found, int group) {
+    return Digest.tryParse(found.group(group) + ":" + found.group(group + 1));
   }
 
   /** The digest in a file name of the form ALG-HEX. */

@@ -8,13 +8,19 @@ import dev.berth.oci.MediaTypes;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.storage.async.Futures;
+import dev.berth.storage.claim.Claims;
+import dev.berth.storage.claim.Lease;
+import dev.berth.storage.claim.Name;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.StorageKey;
 import io.vertx.core.Future;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * Stores and deletes manifests. The order of the steps is what makes a crash harmless: whatever a
@@ -24,14 +30,25 @@ final class ManifestWrites {
   private static final int STEPS_AT_ONCE = 16;
   private static final byte[] EMPTY = new byte[0];
 
+  /** Something that the manifest relies on, as found in the store. */
+  private record Present(StorageKey link, Digest stored) {}
+
   private final Driver driver;
   private final Links links;
   private final Blobs blobs;
   private final Tags tags;
   private final Catalog catalog;
   private final ManifestPolicy policy;
+  private final Claims claims;
 
-  ManifestWrites(Driver driver, Blobs blobs, Tags tags, Catalog catalog, ManifestPolicy policy) {
+  ManifestWrites(
+      Driver driver,
+      Blobs blobs,
+      Tags tags,
+      Catalog catalog,
+      ManifestPolicy policy,
+      Claims claims) {
+    this.claims = claims;
     this.driver = driver;
     this.links = new Links(driver);
     this.blobs = blobs;
@@ -41,20 +58,64 @@ final class ManifestWrites {
   }
 
   Future<Void> put(RepoName repo, Manifest manifest, List<Tag> names) {
+    return Futures.attempt(
+        () -> {
+          policy.check(manifest);
+          return put(repo, manifest, names, reliedOn(repo, manifest, names));
+        });
+  }
+
+  /** An alias leads to data that the manifest does not name, and that must be claimed first too. */
+  private Future<Void> put(RepoName repo, Manifest manifest, List<Tag> names, Set<Name> claimed) {
+    return claims.whilePushing(
+        claimed,
+        lease ->
+            requireReferences(repo, manifest)
+                .compose(
+                    references -> {
+                      Set<Name> needed = new HashSet<>(claimed);
+                      references.forEach(reference -> needed.add(Name.data(reference.stored())));
+                      return needed.size() > claimed.size()
+                          ? put(repo, manifest, names, needed)
+                          : store(repo, manifest, names, references, lease);
+                    }));
+  }
+
+  private static Set<Name> reliedOn(RepoName repo, Manifest manifest, List<Tag> tags) {
+    Set<Name> names = new HashSet<>(List.of(Name.repository(repo.path())));
+    tags.forEach(tag -> names.add(Name.tag(repo.path(), tag.name())));
+    Stream.concat(
+            Stream.of(manifest.digest()),
+            Stream.concat(manifest.blobs().stream(), manifest.children().stream())
+                .map(Descriptor::digest))
+        .forEach(digest -> names.addAll(new Claims.Subject(repo, digest, digest).names()));
+    return names;
+  }
+
+  private Future<Void> store(
+      RepoName repo, Manifest manifest, List<Tag> names, List<Present> references, Lease lease) {
     Digest digest = manifest.digest();
-    return Futures.attempt(() -> requireReferences(repo, manifest))
-        .compose(references -> storeUnlinked(repo, manifest, references))
-        .compose(stored -> links.write(Layout.revisionLink(repo, digest), digest))
+    lease.require();
+    return storeUnlinked(
+            repo,
+            manifest,
+            references.stream()
+                .flatMap(found -> Stream.of(Layout.blobData(found.stored()), found.link()))
+                .toList())
+        .compose(
+            stored -> {
+              lease.require();
+              return links.write(Layout.revisionLink(repo, digest), digest);
+            })
         .compose(
             linked -> {
               catalog.noteManifest(repo);
-              return Futures.forEach(names, STEPS_AT_ONCE, tag -> tags.point(repo, tag, digest));
+              return Futures.forEach(
+                  names, STEPS_AT_ONCE, tag -> tags.point(repo, tag, digest, lease));
             });
   }
 
-  /** Yields the links and the data that the manifest relies on. */
-  private Future<List<StorageKey>> requireReferences(RepoName repo, Manifest manifest) {
-    policy.check(manifest);
+  private Future<List<Present>> requireReferences(RepoName repo, Manifest manifest) {
     Map<Digest, List<StorageKey>> places = new LinkedHashMap<>();
     for (Descriptor blob : policy.requiredBlobs(manifest)) {
       places.put(blob.digest(), List.of(Layout.layerLink(repo, blob.digest())));
@@ -68,13 +129,12 @@ final class ManifestWrites {
               : List.of(Layout.layerLink(repo, child.digest()), revision));
     }
     return Futures.map(
-            List.copyOf(places.entrySet()),
-            STEPS_AT_ONCE,
-            place -> firstPresent(place.getKey(), place.getValue()))
-        .map(found -> found.stream().flatMap(List::stream).toList());
+        List.copyOf(places.entrySet()),
+        STEPS_AT_ONCE,
+        place -> firstPresent(place.getKey(), place.getValue()));
   }
 
-  private Future<List<StorageKey>> firstPresent(Digest digest, List<StorageKey> candidates) {
+  private Future<Present> firstPresent(Digest digest, List<StorageKey> candidates) {
     if (candidates.isEmpty()) {
       return Future.failedFuture(ApiError.MANIFEST_BLOB_UNKNOWN.because(digest.toString()));
     }
@@ -83,8 +143,7 @@ final class ManifestWrites {
         .compose(
             found ->
                 found.isPresent()
-                    ? Future.succeededFuture(
-                        List.of(Layout.blobData(found.get().stored()), candidates.get(0)))
+                    ? Future.succeededFuture(new Present(candidates.get(0), found.get().stored()))
                     : firstPresent(digest, candidates.subList(1, candidates.size())));
   }
 

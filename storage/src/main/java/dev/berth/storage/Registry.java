@@ -51,6 +51,9 @@ public interface Registry {
 
   Future<Manifest> manifest(RepoName repo, Reference reference);
 
+  /** As {@link #manifest}, for a caller that may go on to push an index that relies on it. */
+  Future<Manifest> statManifest(RepoName repo, Digest digest);
+
   Future<Void> putManifest(RepoName repo, Manifest manifest, List<Tag> tags);
 
   /** By tag, removes that tag. By digest, removes the manifest and every tag of it. */

@@ -9,7 +9,9 @@ import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.oci.UploadId;
 import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.async.Ticker;
 import dev.berth.storage.async.Turns;
+import dev.berth.storage.claim.Claims;
 import dev.berth.storage.driver.Content;
 import dev.berth.storage.driver.Driver;
 import io.vertx.core.Future;
@@ -33,12 +35,25 @@ public final class StoredRegistry implements Registry {
   private final Turns<RepoName> turns = new Turns<>();
 
   public StoredRegistry(Vertx vertx, Driver driver, Clock clock, ValidationConfig validation) {
+    this(vertx, driver, clock, Ticker.of(vertx), validation, false);
+  }
+
+  /** One that is only read from stores no claims. */
+  public StoredRegistry(
+      Vertx vertx,
+      Driver driver,
+      Clock clock,
+      Ticker ticker,
+      ValidationConfig validation,
+      boolean readOnly) {
+    Claims claims = new Claims(driver, ticker);
     catalog = new Catalog(driver);
-    blobs = new Blobs(driver, catalog);
+    blobs = new Blobs(driver, catalog, claims, readOnly);
     uploads = new Uploads(vertx, driver, clock, blobs);
     tags = new Tags(driver);
     reads = new ManifestReads(driver);
-    writes = new ManifestWrites(driver, blobs, tags, catalog, new ManifestPolicy(validation));
+    writes =
+        new ManifestWrites(driver, blobs, tags, catalog, new ManifestPolicy(validation), claims);
     referrers = new Referrers(driver, reads);
   }
 
@@ -100,6 +115,14 @@ public final class StoredRegistry implements Registry {
   @Override
   public Future<Manifest> manifest(RepoName repo, Reference reference) {
     return reads.get(repo, reference);
+  }
+
+  @Override
+  public Future<Manifest> statManifest(RepoName repo, Digest digest) {
+    return blobs
+        .toTell(repo, digest, Layout.revisionLink(repo, digest))
+        .map(found -> found.orElseThrow(() -> ManifestReads.unknown(repo, digest)))
+        .compose(found -> reads.get(repo, digest));
   }
 
   @Override

@@ -5,6 +5,7 @@ import dev.berth.oci.Digest;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.storage.async.Futures;
+import dev.berth.storage.claim.Lease;
 import dev.berth.storage.driver.Driver;
 import io.vertx.core.Future;
 import java.util.List;
@@ -32,10 +33,15 @@ final class Tags {
         .map(names -> page.cut(names.stream().filter(page::admits).sorted().map(Tag::new)));
   }
 
-  Future<Void> point(RepoName repo, Tag tag, Digest digest) {
+  Future<Void> point(RepoName repo, Tag tag, Digest digest, Lease lease) {
+    lease.require();
     return links
         .write(Layout.tagHistoryLink(repo, tag, digest), digest)
-        .compose(recorded -> links.write(Layout.tagLink(repo, tag), digest));
+        .compose(
+            recorded -> {
+              lease.require();
+              return links.write(Layout.tagLink(repo, tag), digest);
+            });
   }
 
   Future<Void> delete(RepoName repo, Tag tag) {

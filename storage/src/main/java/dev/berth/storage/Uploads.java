@@ -143,8 +143,7 @@ final class Uploads {
                       .orElseGet(() -> new RunningHash(digest.algorithm()));
               return receive(spool, bytes, hash)
                   .compose(received -> digestOf(spool, hash))
-                  .compose(actual -> commit(spool, actual, digest))
-                  .compose(committed -> blobs.link(repo, digest, digest));
+                  .compose(actual -> commit(repo, spool, actual, digest));
             })
         .andThen(
             ended -> {
@@ -231,12 +230,12 @@ final class Uploads {
         .mapEmpty();
   }
 
-  private static Future<Void> commit(Spool spool, Digest actual, Digest claimed) {
+  private Future<Void> commit(RepoName repo, Spool spool, Digest actual, Digest claimed) {
     if (!actual.equals(claimed)) {
       throw ApiError.DIGEST_INVALID.because(
           "the content's digest is " + actual + ", not " + claimed);
     }
-    return spool.commit(Layout.blobData(claimed));
+    return blobs.add(repo, claimed, () -> spool.commit(Layout.blobData(claimed)));
   }
 
   private static void requireStart(Chunk chunk, Spool spool) {

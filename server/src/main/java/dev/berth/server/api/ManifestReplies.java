@@ -36,7 +36,10 @@ final class ManifestReplies {
 
   Future<Void> get(Exchange exchange, Call.GetManifest call) {
     return exchange
-        .onLoop(registry.manifest(call.repo(), call.reference()))
+        .onLoop(
+            exchange.isHead() && call.reference() instanceof Digest digest
+                ? registry.statManifest(call.repo(), digest)
+                : registry.manifest(call.repo(), call.reference()))
         .compose(
             manifest -> {
               HttpServerResponse response =

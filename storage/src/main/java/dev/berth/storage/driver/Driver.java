@@ -1,8 +1,13 @@
 package dev.berth.storage.driver;
 
+import dev.berth.storage.async.Futures;
 import io.vertx.core.Future;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 
 /**
  * Moves bytes. Every method may be called on an event loop.
@@ -22,6 +27,42 @@ public interface Driver {
 
   /** Creates or replaces a small file. Readers see the old bytes or the new, never a mix. */
   Future<Void> write(StorageKey key, byte[] content);
+
+  /** As {@link #write}, for a file that may be lost in a power cut. An empty one takes no space. */
+  default Future<Void> post(StorageKey key, byte[] content) {
+    return write(key, content);
+  }
+
+  /**
+   * As {@link #post}, but a request that got no answer is not repeated. So after a success nothing
+   * is still on its way, and only after a {@link StoreUnavailableException} can anything be.
+   */
+  default Future<Void> postOnce(StorageKey key, byte[] content) {
+    return post(key, content);
+  }
+
+  /**
+   * Removes files, and yields how many of the leading ones are gone. It asks for permission just
+   * before each request, and stops at the first no. Requests are repeated no more than by {@link
+   * #postOnce}.
+   */
+  default Future<Integer> removeAll(List<StorageKey> keys, BooleanSupplier allowed) {
+    AtomicInteger gone = new AtomicInteger();
+    return Futures.repeat(
+            () ->
+                gone.get() == keys.size() || !allowed.getAsBoolean()
+                    ? Future.succeededFuture(false)
+                    : delete(keys.get(gone.get())).map(deleted -> gone.incrementAndGet() > 0))
+        .map(ended -> gone.get());
+  }
+
+  /**
+   * Removes what is no file of the store's: empty directories, but for the kept ones, and the
+   * temporary files of writes that began before a time. Writers may be at work meanwhile.
+   */
+  default Future<Void> tidy(StorageKey directory, Predicate<StorageKey> kept, Instant stale) {
+    return Future.succeededFuture();
+  }
 
   /** Makes files that are visible durable too, in case their writer has not got that far. */
   Future<Void> settle(List<StorageKey> keys);

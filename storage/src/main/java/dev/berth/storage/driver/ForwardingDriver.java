@@ -1,8 +1,11 @@
 package dev.berth.storage.driver;
 
 import io.vertx.core.Future;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** Passes every call on. A wrapper overrides the ones that it changes. */
@@ -36,6 +39,26 @@ public abstract class ForwardingDriver implements Driver {
   @Override
   public Future<Void> write(StorageKey key, byte[] content) {
     return around("write", () -> inner.write(key, content));
+  }
+
+  @Override
+  public Future<Void> post(StorageKey key, byte[] content) {
+    return around("post", () -> inner.post(key, content));
+  }
+
+  @Override
+  public Future<Void> postOnce(StorageKey key, byte[] content) {
+    return around("post", () -> inner.postOnce(key, content));
+  }
+
+  @Override
+  public Future<Integer> removeAll(List<StorageKey> keys, BooleanSupplier allowed) {
+    return around("removeAll", () -> inner.removeAll(keys, allowed));
+  }
+
+  @Override
+  public Future<Void> tidy(StorageKey directory, Predicate<StorageKey> kept, Instant stale) {
+    return around("tidy", () -> inner.tidy(directory, kept, stale));
   }
 
   @Override

@@ -1,0 +1,50 @@
+package dev.berth.gc;
+
+import dev.berth.oci.Digest;
+import dev.berth.storage.Layout;
+import dev.berth.storage.StoredFile;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Entry;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Lists {@code blobs} a shard at a time, so that the whole listing is never in memory. */
+public final class BlobWalk {
+  private static final int LISTINGS_AT_ONCE = 8;
+
+  public record Blob(Digest digest, Entry file) {}
+
+  private BlobWalk() {}
+
+  public static Future<List<StorageKey>> shards(Driver driver) {
+    return below(driver, Layout.blobs())
+        .compose(
+            algorithms ->
+                Futures.map(algorithms, LISTINGS_AT_ONCE, algorithm -> below(driver, algorithm)))
+        .map(shards -> shards.stream().flatMap(List::stream).toList());
+  }
+
+  public static Future<List<Blob>> blobsIn(Driver driver, StorageKey shard) {
+    return driver
+        .files(shard)
+        .map(
+            files -> {
+              List<Blob> blobs = new ArrayList<>();
+              for (Entry file : files) {
+                if (Layout.parse(file.key()) instanceof StoredFile.BlobData data) {
+                  blobs.add(new Blob(data.digest(), file));
+                }
+              }
+              return blobs;
+            });
+  }
+
+  private static Future<List<StorageKey>> below(Driver driver, StorageKey directory) {
+    return driver
+        .directories(directory)
+        .map(names -> names.stream().sorted().map(directory::child).toList());
+  }
+}

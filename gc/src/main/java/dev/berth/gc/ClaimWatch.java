@@ -1,0 +1,139 @@
+package dev.berth.gc;
+
+import dev.berth.storage.Layout;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.claim.ClaimBoard;
+import dev.berth.storage.claim.Claims;
+import dev.berth.storage.claim.Name;
+import dev.berth.storage.claim.Notice;
+import dev.berth.storage.claim.Notice.Kind;
+import dev.berth.storage.claim.Notices;
+import dev.berth.storage.driver.Entry;
+import io.vertx.core.Future;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** The collector's view of the writers' claims. */
+final class ClaimWatch {
+  private static final Duration PAUSE = Duration.ofMillis(100);
+  private static final int READS_AT_ONCE = 16;
+
+  private final ClaimBoard board;
+  private final String id;
+  private final Notices first;
+  private final Grace grace;
+  private final Set<Entry> seen = new HashSet<>();
+
+  /** The first listing must have begun after the collector posted its own notice. */
+  ClaimWatch(ClaimBoard board, String id, Notices first, Duration gracePeriod) {
+    this.board = board;
+    this.id = id;
+    this.first = first;
+    this.grace = new Grace(gracePeriod, own(first).file().modified());
+    first.all().forEach(notice -> seen.add(notice.file()));
+  }
+
+  Grace grace() {
+    return grace;
+  }
+
+  Notices first() {
+    return first;
+  }
+
+  boolean hasRival() {
+    return first
+        .of(Kind.COLLECTOR)
+        .anyMatch(run -> !run.id().equals(id) && first.isRunning(run.id(), grace.start()));
+  }
+
+  /** After this, the store shows all that the pushes of the first listing will ever write. */
+  Future<Void> awaitEarlierPushes(Runnable waiting) {
+    Set<String> open =
+        first
+            .of(Kind.PUSH)
+            .map(Notice::id)
+            .filter(push -> first.isRunning(push, grace.start()))
+            .collect(Collectors.toCollection(HashSet::new));
+    return Futures.repeat(
+        () -> {
+          if (open.isEmpty()) {
+            return Future.succeededFuture(false);
+          }
+          waiting.run();
+          return board
+              .ticker()
+              .sleep(PAUSE)
+              .compose(slept -> board.list())
+              .map(
+                  now -> {
+                    // The collector's own renewals keep the latest time moving.
+                    Instant storeTime = now.latest();
+                    open.removeIf(push -> !now.isRunning(push, storeTime));
+                    return true;
+                  });
+        });
+  }
+
+  /** Every name that has been claimed since the last look, or since the first listing. */
+  Future<List<Name>> look() {
+    return board
+        .list()
+        .compose(
+            now -> {
+              own(now);
+              List<Notice> news =
+                  now.all().stream().filter(notice -> !seen.contains(notice.file())).toList();
+              return Futures.map(news, READS_AT_ONCE, this::namesIn)
+                  .map(
+                      names -> {
+                        news.forEach(notice -> seen.add(notice.file()));
+                        return names.stream().flatMap(List::stream).toList();
+                      });
+            });
+  }
+
+  /** Call after {@link #awaitEarlierPushes}. */
+  Future<Void> removeSpent() {
+    Instant unused = grace.start().minus(Claims.FILE_REUSED_FOR.multipliedBy(2));
+    return board.remove(
+        first.all().stream()
+            .filter(
+                notice -> {
+                  Instant time = notice.file().modified();
+                  return notice.kind() == Kind.TOLD
+                      ? time.isBefore(unused) && grace.holdsUntil(time).isEmpty()
+                      : !notice.id().equals(id);
+                })
+            .toList());
+  }
+
+  private Future<List<Name>> namesIn(Notice notice) {
+    return notice.kind() != Kind.PUSH
+        ? Future.succeededFuture(notice.names())
+        : board
+            .reliedOnBy(notice)
+            .map(
+                names ->
+                    names.orElseThrow(
+                        () ->
+                            new CollectionException(
+                                "cannot read the claim " + notice.file().key())));
+  }
+
+  /** If that has gone, the writers' claims may have gone with it. */
+  private Notice own(Notices notices) {
+    return notices
+        .of(Kind.COLLECTOR)
+        .filter(run -> run.id().equals(id))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new CollectionException(
+                    "the collector's lease is no longer in " + Layout.claims()));
+  }
+}

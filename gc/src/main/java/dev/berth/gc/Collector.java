@@ -1,0 +1,158 @@
+package dev.berth.gc;
+
+import dev.berth.storage.Layout;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.async.Ticker;
+import dev.berth.storage.claim.ClaimBoard;
+import dev.berth.storage.claim.Name;
+import dev.berth.storage.claim.Notice;
+import dev.berth.storage.claim.Notices;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** One collection. docs/gc-protocol.md says why it is safe beside writers. */
+public final class Collector {
+  /**
+   * What to collect.
+   *
+   * @param untagged whether manifests that no tag leads to are garbage
+   */
+  public record Options(boolean dryRun, boolean untagged, Duration grace) {}
+
+  private final Driver driver;
+  private final Ticker ticker;
+  private final Options options;
+  private final ClaimBoard board;
+  private volatile boolean stopped;
+
+  public Collector(Driver driver, Ticker ticker, Options options) {
+    this.driver = driver;
+    this.ticker = ticker;
+    this.options = options;
+    this.board = new ClaimBoard(driver, ticker);
+  }
+
+  /** Fails with {@link CollectorBusyException} if another collector is at work. */
+  public Future<Report> run(Progress progress) {
+    long began = ticker.nanos();
+    return options.dryRun()
+        ? rehearse(progress, began)
+        : Tenure.during(
+            board, options.grace(), () -> stopped, tenure -> collect(tenure, progress, began));
+  }
+
+  /** Makes the run fail soon, leaving nothing in the writers' way. Any thread may call it. */
+  public void stop() {
+    stopped = true;
+  }
+
+  private Future<Report> rehearse(Progress progress, long began) {
+    Grace grace = new Grace(options.grace(), ticker.now());
+    Ledger ledger = new Ledger(progress);
+    Survey survey =
+        new Survey(
+            driver,
+            options.untagged(),
+            progress,
+            () -> {
+              if (stopped) {
+                throw new CollectionException("the collection was stopped");
+              }
+            });
+    return survey
+        .run()
+        .compose(surveyed -> board.list())
+        .map(
+            notices -> {
+              holdBack(survey.garbage, notices, grace, ledger);
+              survey.garbage.items().forEach(ledger::removed);
+              return report(survey, ledger, grace, began);
+            });
+  }
+
+  private Future<Report> collect(Tenure tenure, Progress progress, long began) {
+    ClaimWatch watch = tenure.watch();
+    Ledger ledger = new Ledger(progress);
+    Survey survey = new Survey(driver, options.untagged(), progress, tenure::require);
+    return watch
+        .awaitEarlierPushes(
+            () -> {
+              tenure.require();
+              progress.advanced(Progress.Stage.WAITING_FOR_PUSHES, 0, 0);
+            })
+        .compose(quiet -> survey.run())
+        .compose(
+            surveyed -> {
+              holdBack(survey.garbage, watch.first(), watch.grace(), ledger);
+              return new Sweeper(driver, ticker, tenure, survey.garbage, ledger).run(progress);
+            })
+        .compose(swept -> watch.removeSpent())
+        .compose(cleared -> tidy(survey, ledger, watch.grace()))
+        .map(tidied -> report(survey, ledger, watch.grace(), began));
+  }
+
+  /** Takes out what was stored, or claimed, within the grace period. */
+  private static void holdBack(Garbage garbage, Notices notices, Grace grace, Ledger ledger) {
+    record Use(Name name, Instant time) {}
+    Stream.concat(
+            garbage.items().stream()
+                .filter(item -> item.kind().hasGrace())
+                .map(item -> new Use(item.name(), item.file().modified())),
+            notices
+                .of(Notice.Kind.TOLD)
+                .flatMap(
+                    told ->
+                        told.names().stream().map(name -> new Use(name, told.file().modified()))))
+        .sorted(Comparator.comparing(Use::time).reversed())
+        .toList()
+        .forEach(
+            use ->
+                grace
+                    .holdsUntil(use.time())
+                    .ifPresent(
+                        until -> garbage.keep(use.name(), item -> ledger.held(item, until))));
+  }
+
+  private Future<Void> tidy(Survey survey, Ledger ledger, Grace grace) {
+    Set<StorageKey> kept = new HashSet<>(List.of(Layout.repositories(), Layout.blobs()));
+    survey.manifests.keySet().stream()
+        .filter(path -> !isEmptied(path, survey, ledger))
+        .forEach(path -> kept.addAll(Layout.expectedDirectories(path)));
+    Instant stale = grace.start().minus(options.grace());
+    return Futures.all(
+        List.of(
+            driver.tidy(Layout.repositories(), kept::contains, stale),
+            driver.tidy(Layout.blobs(), kept::contains, stale)));
+  }
+
+  private static boolean isEmptied(String path, Survey survey, Ledger ledger) {
+    return !survey.skipped.containsKey(path)
+        && survey.manifests.getOrDefault(path, 0L)
+            == ledger.removed.getOrDefault(path, Report.Tally.NONE).manifests();
+  }
+
+  private Report report(Survey survey, Ledger ledger, Grace grace, long began) {
+    Report.Tally removed =
+        ledger.removed.values().stream().reduce(Report.Tally.NONE, Report.Tally::plus);
+    return new Report(
+        options,
+        grace.start(),
+        ticker.since(began),
+        survey.manifests.size(),
+        survey.blobs - removed.blobs(),
+        survey.bytes - removed.bytes(),
+        ledger.removed,
+        ledger.held,
+        ledger.heldUntil(),
+        survey.manifests.keySet().stream().filter(path -> isEmptied(path, survey, ledger)).toList(),
+        survey.skipped);
+  }
+}

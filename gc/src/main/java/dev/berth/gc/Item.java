@@ -1,0 +1,43 @@
+package dev.berth.gc;
+
+import dev.berth.storage.claim.Name;
+import dev.berth.storage.driver.Entry;
+import java.util.List;
+
+/**
+ * One stored file that the collector could remove.
+ *
+ * @param repository for data, one that held it; empty if none did
+ * @param label a tag or a digest
+ * @param name whoever relies on this name keeps the item
+ * @param needs what it would be broken without, so must outlast it
+ * @param followers what is kept for its sake, such as its signatures
+ */
+public record Item(
+    Kind kind,
+    String repository,
+    String label,
+    Name name,
+    Entry file,
+    List<Name> needs,
+    List<Name> followers) {
+  public enum Kind {
+    TAG,
+    /** A tag that is named after a manifest, and goes with it. */
+    ATTACHED_TAG,
+    MANIFEST,
+    LAYER_LINK,
+    /** Tag history, and Berth's own notes. */
+    BOOKKEEPING,
+    DATA;
+
+    /** Whether a client can be told that such an item exists, and build on it. */
+    boolean hasGrace() {
+      return this == MANIFEST || this == LAYER_LINK || this == DATA;
+    }
+  }
+
+  static Item leaf(Kind kind, String repository, String label, Name name, Entry file) {
+    return new Item(kind, repository, label, name, file, List.of(), List.of());
+  }
+}

@@ -1,0 +1,68 @@
+package dev.berth.gc;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.SortedMap;
+
+/**
+ * What a collection did or, in a dry run, would do.
+ *
+ * @param started by the store's clock, but for a dry run
+ * @param removed by repository; blobs that none held are under the empty name
+ * @param held the same for garbage that the grace period, or a push, kept
+ * @param heldUntil when the last of that can go
+ * @param emptied repositories that were left with no manifest
+ * @param skipped repositories that were left whole, each with what could not be read
+ */
+public record Report(
+    Collector.Options options,
+    Instant started,
+    Duration took,
+    int repositories,
+    long keptBlobs,
+    long keptBytes,
+    SortedMap<String, Tally> removed,
+    SortedMap<String, Tally> held,
+    Optional<Instant> heldUntil,
+    List<String> emptied,
+    SortedMap<String, String> skipped) {
+
+  /**
+   * A count of items. A blob that several repositories held counts for one of them.
+   *
+   * @param links to layers and configs
+   * @param blobs files of data: layers, configs and manifests
+   */
+  public record Tally(long tags, long manifests, long links, long blobs, long bytes) {
+    public static final Tally NONE = new Tally(0, 0, 0, 0, 0);
+
+    public Tally plus(Tally other) {
+      return new Tally(
+          tags + other.tags,
+          manifests + other.manifests,
+          links + other.links,
+          blobs + other.blobs,
+          bytes + other.bytes);
+    }
+
+    static Tally of(Item item) {
+      return switch (item.kind()) {
+        case TAG, ATTACHED_TAG -> new Tally(1, 0, 0, 0, 0);
+        case MANIFEST -> new Tally(0, 1, 0, 0, 0);
+        case LAYER_LINK -> new Tally(0, 0, 1, 0, 0);
+        case BOOKKEEPING -> NONE;
+        case DATA -> new Tally(0, 0, 0, 1, item.file().size());
+      };
+    }
+  }
+
+  public Tally totalRemoved() {
+    return removed.values().stream().reduce(Tally.NONE, Tally::plus);
+  }
+
+  public Tally totalHeld() {
+    return held.values().stream().reduce(Tally.NONE, Tally::plus);
+  }
+}

@@ -1,0 +1,225 @@
+package dev.berth.gc;
+
+import dev.berth.gc.Item.Kind;
+import dev.berth.gc.RepositoryContents.References;
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.storage.StoredFile;
+import dev.berth.storage.claim.Name;
+import dev.berth.storage.driver.Entry;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Sorts one repository's files into those that stay and those that may go. */
+final class RepositoryMarks {
+  /** Every name that what stays relies on. */
+  final Set<Name> live = new HashSet<>();
+
+  /** Untagged referrers whose subject is not here, by the name of the subject's data. */
+  final Map<Name, List<Name>> orphans = new HashMap<>();
+
+  private final RepositoryContents repository;
+  private final String path;
+  private final Garbage garbage = new Garbage();
+  private final Map<String, Digest> attached;
+  private final Map<Digest, List<Name>> followers = new HashMap<>();
+
+  RepositoryMarks(RepositoryContents repository, boolean removeUntagged) {
+    this.repository = repository;
+    this.path = repository.path();
+    this.attached = AttachedTags.in(repository);
+    findFollowers();
+    addItems();
+    repository.tags().keySet().stream()
+        .filter(tag -> !attached.containsKey(tag))
+        .forEach(tag -> keep(Name.tag(path, tag)));
+    if (!removeUntagged) {
+      keepUntagged();
+    }
+    if (problem().isPresent() || !RepoName.isValid(path)) {
+      garbage.items().forEach(item -> keep(item.name()));
+    } else {
+      addHistory();
+    }
+  }
+
+  List<Item> garbage() {
+    return garbage.items();
+  }
+
+  /**
+   * Why nothing here may go: what cannot be read may refer to anything that the repository holds.
+   */
+  Optional<String> problem() {
+    return Stream.concat(
+            repository.problems().stream(),
+            repository.missing().stream()
+                .filter(digest -> live.contains(link(digest)))
+                .map(digest -> "the manifest " + digest + " is missing"))
+        .sorted()
+        .findFirst();
+  }
+
+  private void findFollowers() {
+    repository
+        .manifests()
+        .forEach(
+            (digest, manifest) ->
+                manifest.subject().ifPresent(subject -> followersOf(subject).add(link(digest))));
+    attached.forEach(
+        (tag, subject) ->
+            followersOf(subject)
+                .addAll(
+                    List.of(
+                        Name.tag(path, tag),
+                        link(Objects.requireNonNull(repository.tags().get(tag))))));
+  }
+
+  private void addItems() {
+    Set<Digest> linked = new HashSet<>();
+    repository
+        .files()
+        .values()
+        .forEach(
+            kind -> {
+              if (kind instanceof StoredFile.RevisionLink link) {
+                linked.add(link.digest());
+              }
+            });
+    repository
+        .files()
+        .forEach(
+            (file, kind) -> {
+              if (kind instanceof StoredFile.TagLink link) {
+                addTag(link.tag(), file, linked);
+              } else if (kind instanceof StoredFile.RevisionLink link) {
+                Digest digest = link.digest();
+                garbage.add(
+                    new Item(
+                        Kind.MANIFEST,
+                        path,
+                        digest.toString(),
+                        link(digest),
+                        file,
+                        needsOf(digest),
+                        followersOf(digest)));
+              } else if (kind instanceof StoredFile.LayerLink link) {
+                Digest digest = link.digest();
+                garbage.add(
+                    new Item(
+                        Kind.LAYER_LINK,
+                        path,
+                        digest.toString(),
+                        link(digest),
+                        file,
+                        List.of(data(digest)),
+                        List.of()));
+              } else if (kind instanceof StoredFile.ReferrerEntry entry) {
+                garbage.add(
+                    Item.leaf(
+                        Kind.BOOKKEEPING,
+                        path,
+                        entry.referrer().toString(),
+                        link(entry.referrer()),
+                        file));
+              } else if (kind instanceof StoredFile.LayersKeeper) {
+                garbage.add(Item.leaf(Kind.BOOKKEEPING, path, "", Name.repository(path), file));
+              }
+            });
+  }
+
+  /** A tag whose manifest has lost its link stands in for that link, so that fsck can mend it. */
+  private void addTag(String tag, Entry file, Set<Digest> linked) {
+    Digest target = repository.tags().get(tag);
+    if (target == null) {
+      return;
+    }
+    List<Name> needs = new ArrayList<>(List.of(link(target)));
+    if (!linked.contains(target)) {
+      needs.addAll(needsOf(target));
+      needs.addAll(followersOf(target));
+    }
+    garbage.add(
+        new Item(
+            attached.containsKey(tag) ? Kind.ATTACHED_TAG : Kind.TAG,
+            path,
+            tag,
+            Name.tag(path, tag),
+            file,
+            needs,
+            List.of()));
+  }
+
+  private List<Name> needsOf(Digest digest) {
+    List<Name> needs = new ArrayList<>(List.of(data(digest), Name.repository(path)));
+    References manifest = repository.manifests().get(digest);
+    if (manifest != null) {
+      manifest.blobs().forEach(blob -> needs.addAll(List.of(link(blob), data(blob))));
+      manifest.children().forEach(child -> needs.add(link(child)));
+    }
+    return needs;
+  }
+
+  /** A referrer is left to its subject. */
+  private void keepUntagged() {
+    repository.missing().forEach(digest -> keep(link(digest)));
+    repository
+        .manifests()
+        .forEach(
+            (digest, manifest) -> {
+              Optional<Digest> subject = manifest.subject();
+              if (subject.isEmpty()) {
+                keep(link(digest));
+              } else if (!repository.holdsManifest(subject.get())) {
+                orphans
+                    .computeIfAbsent(data(subject.get()), name -> new ArrayList<>())
+                    .add(link(digest));
+              }
+            });
+  }
+
+  /** An entry goes with its tag or, if that stays, with its manifest. */
+  private void addHistory() {
+    repository
+        .files()
+        .forEach(
+            (file, kind) -> {
+              if (kind instanceof StoredFile.TagHistoryLink entry) {
+                Name tag = Name.tag(path, entry.tag());
+                Name name = live.contains(tag) ? link(entry.digest()) : tag;
+                if (!live.contains(name)) {
+                  garbage.add(Item.leaf(Kind.BOOKKEEPING, path, entry.tag(), name, file));
+                }
+              }
+            });
+  }
+
+  private void keep(Name root) {
+    live.add(root);
+    garbage.keep(
+        root,
+        item -> {
+          live.add(item.name());
+          live.addAll(item.needs());
+        });
+  }
+
+  private List<Name> followersOf(Digest subject) {
+    return followers.computeIfAbsent(subject, digest -> new ArrayList<>());
+  }
+
+  private Name link(Digest digest) {
+    return Name.link(path, digest);
+  }
+
+  private Name data(Digest digest) {
+    return Name.data(repository.stored(digest));
+  }
+}

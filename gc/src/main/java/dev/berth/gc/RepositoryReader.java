@@ -1,0 +1,161 @@
+package dev.berth.gc;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.berth.gc.RepositoryContents.References;
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.ApiException;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.storage.Layout;
+import dev.berth.storage.StoredFile;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Entry;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
+
+/** Reads one repository. An outage fails it; one file that cannot be read is noted as a problem. */
+final class RepositoryReader {
+  private static final int READS_AT_ONCE = 16;
+  private static final int MAX_LINK_BYTES = 256;
+
+  private final Driver driver;
+  private final RepositoryContents contents;
+
+  private RepositoryReader(Driver driver, String path) {
+    this.driver = driver;
+    this.contents =
+        new RepositoryContents(
+            path,
+            new LinkedHashMap<>(),
+            new ConcurrentHashMap<>(),
+            new ConcurrentHashMap<>(),
+            new ConcurrentHashMap<>(),
+            ConcurrentHashMap.newKeySet(),
+            new ConcurrentLinkedQueue<>());
+  }
+
+  static Future<RepositoryContents> read(Driver driver, RepositoryWalk.Directory directory) {
+    RepositoryReader reader = new RepositoryReader(driver, directory.path());
+    return reader
+        .list(directory)
+        .compose(
+            listed ->
+                Futures.forEach(
+                    List.copyOf(reader.contents.files().keySet()), READS_AT_ONCE, reader::readLink))
+        .compose(linked -> Futures.forEach(reader.manifests(), READS_AT_ONCE, reader::readManifest))
+        .map(reader.contents);
+  }
+
+  /** Listing a directory that seems empty fails if it is a symbolic link that leads nowhere. */
+  private Future<Void> list(RepositoryWalk.Directory directory) {
+    List<StorageKey> parts =
+        directory.children().isEmpty()
+            ? List.of(directory.key())
+            : directory.children().stream()
+                .filter(Layout::holdsLinks)
+                .sorted()
+                .map(directory.key()::child)
+                .toList();
+    return Futures.map(parts, parts.size(), driver::files)
+        .map(
+            listings -> {
+              // What has appeared meanwhile may belong to a repository nested in this one.
+              if (!directory.children().isEmpty()) {
+                listings.forEach(
+                    files ->
+                        files.forEach(
+                            file -> contents.files().put(file, Layout.parse(file.key()))));
+              }
+              return true;
+            })
+        .mapEmpty();
+  }
+
+  private Future<Void> readLink(Entry file) {
+    StoredFile kind = contents.files().get(file);
+    if (kind instanceof StoredFile.TagLink link) {
+      return target(file, digest -> contents.tags().put(link.tag(), digest));
+    }
+    Optional<Digest> named = Optional.empty();
+    if (kind instanceof StoredFile.LayerLink link) {
+      named = Optional.of(link.digest());
+    } else if (kind instanceof StoredFile.RevisionLink link) {
+      named = Optional.of(link.digest());
+    }
+    // Only a digest of another algorithm is ever an alias, so most links need no reading.
+    return named
+        .filter(digest -> digest.algorithm() != Algorithm.SHA256)
+        .map(alias -> target(file, digest -> contents.aliases().put(alias, digest)))
+        .orElseGet(Future::succeededFuture);
+  }
+
+  private Future<Void> target(Entry link, Consumer<Digest> reader) {
+    return noteProblem(
+        "the link " + link.key(),
+        driver
+            .read(link.key(), MAX_LINK_BYTES)
+            .map(
+                found -> {
+                  found
+                      .map(bytes -> Digest.parse(new String(bytes, US_ASCII).strip()))
+                      .ifPresent(reader);
+                  return true;
+                }));
+  }
+
+  private List<Digest> manifests() {
+    Set<Digest> digests = new LinkedHashSet<>();
+    for (StoredFile file : contents.files().values()) {
+      if (file instanceof StoredFile.RevisionLink link) {
+        digests.add(link.digest());
+      }
+    }
+    digests.addAll(contents.tags().values());
+    return List.copyOf(digests);
+  }
+
+  private Future<Void> readManifest(Digest digest) {
+    Digest stored = contents.stored(digest);
+    return noteProblem(
+        "the manifest " + digest,
+        driver
+            .read(Layout.blobData(stored), Manifest.MAX_BYTES)
+            .map(
+                found -> {
+                  if (found.isEmpty()) {
+                    contents.missing().add(digest);
+                  } else if (stored.algorithm().digest(found.get()).equals(stored)) {
+                    contents
+                        .manifests()
+                        .put(digest, References.of(Manifest.stored(found.get(), digest)));
+                  } else {
+                    contents.problems().add("the manifest " + digest + " is corrupt");
+                  }
+                  return true;
+                }));
+  }
+
+  private Future<Void> noteProblem(String what, Future<Boolean> reading) {
+    return reading
+        .<Void>mapEmpty()
+        .recover(
+            failure -> {
+              if (!(failure instanceof ApiException || failure instanceof IOException)) {
+                return Future.failedFuture(failure);
+              }
+              contents.problems().add(what + " cannot be read: " + failure.getMessage());
+              return Future.succeededFuture();
+            });
+  }
+}

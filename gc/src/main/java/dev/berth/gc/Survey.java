@@ -1,0 +1,154 @@
+package dev.berth.gc;
+
+import dev.berth.gc.Progress.Stage;
+import dev.berth.storage.Layout;
+import dev.berth.storage.StoredFile;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.claim.Name;
+import dev.berth.storage.driver.Driver;
+import io.vertx.core.Future;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.BinaryOperator;
+import java.util.function.Function;
+import java.util.stream.LongStream;
+
+/**
+ * Reads the whole store, and finds its garbage. Of what stays, it keeps eight bytes for each name
+ * that a repository relies on.
+ */
+final class Survey {
+  private static final int AT_ONCE = 4;
+
+  final Garbage garbage = new Garbage();
+  final SortedMap<String, String> skipped = new TreeMap<>();
+
+  /** How many manifests each repository in the catalog has. */
+  final SortedMap<String, Long> manifests = new TreeMap<>();
+
+  long blobs;
+  long bytes;
+
+  private final Driver driver;
+  private final boolean removeUntagged;
+  private final Progress progress;
+  private final Runnable checkpoint;
+  private final LongStream.Builder liveNames = LongStream.builder();
+  private final Map<Name, String> formerHolders = new HashMap<>();
+  private final Map<Name, List<Name>> orphans = new HashMap<>();
+  private long done;
+
+  /** The checkpoint throws if the survey should end. */
+  Survey(Driver driver, boolean removeUntagged, Progress progress, Runnable checkpoint) {
+    this.driver = driver;
+    this.removeUntagged = removeUntagged;
+    this.progress = progress;
+    this.checkpoint = checkpoint;
+  }
+
+  Future<Void> run() {
+    return RepositoryWalk.all(driver)
+        .compose(
+            all ->
+                each(
+                    Stage.READING_REPOSITORIES,
+                    all,
+                    directory ->
+                        RepositoryReader.read(driver, directory)
+                            .map(contents -> () -> mark(directory, contents))))
+        .compose(marked -> BlobWalk.shards(driver))
+        .compose(
+            shards -> {
+              long[] live = liveNames.build().sorted().toArray();
+              return each(
+                  Stage.LISTING_BLOBS,
+                  shards,
+                  shard ->
+                      BlobWalk.blobsIn(driver, shard)
+                          .map(found -> () -> found.forEach(blob -> sort(blob, live))));
+            })
+        .map(listed -> keepOrphans())
+        .mapEmpty();
+  }
+
+  /** Reads several at once, and takes in one result at a time. */
+  private <T> Future<Void> each(Stage stage, List<T> parts, Function<T, Future<Runnable>> read) {
+    done = 0;
+    return Futures.forEach(
+        parts,
+        AT_ONCE,
+        part -> {
+          checkpoint.run();
+          return read.apply(part)
+              .map(
+                  takeIn -> {
+                    synchronized (this) {
+                      takeIn.run();
+                      progress.advanced(stage, ++done, parts.size());
+                      return true;
+                    }
+                  });
+        });
+  }
+
+  private void mark(RepositoryWalk.Directory directory, RepositoryContents contents) {
+    RepositoryMarks marks = new RepositoryMarks(contents, removeUntagged);
+    marks.live.forEach(name -> liveNames.add(name.hash()));
+    marks.problem().ifPresent(problem -> skipped.put(contents.path(), problem));
+    marks.orphans.forEach(
+        (subject, names) ->
+            orphans.computeIfAbsent(subject, name -> new ArrayList<>()).addAll(names));
+    for (Item item : marks.garbage()) {
+      garbage.add(item);
+      item.needs()
+          .forEach(
+              name ->
+                  formerHolders.merge(
+                      name, contents.path(), BinaryOperator.minBy(Comparator.naturalOrder())));
+    }
+    if (directory.children().contains(Layout.MANIFESTS)) {
+      manifests.put(
+          contents.path(),
+          contents.files().values().stream()
+              .filter(StoredFile.RevisionLink.class::isInstance)
+              .count());
+    }
+  }
+
+  private void sort(BlobWalk.Blob blob, long[] live) {
+    blobs++;
+    bytes += blob.file().size();
+    Name name = Name.data(blob.digest());
+    if (Arrays.binarySearch(live, name.hash()) < 0) {
+      garbage.add(
+          new Item(
+              Item.Kind.DATA,
+              formerHolders.getOrDefault(name, ""),
+              blob.digest().toString(),
+              name,
+              blob.file(),
+              List.of(),
+              orphans.getOrDefault(name, List.of())));
+    }
+  }
+
+  /**
+   * A referrer with no subject beside it may sign an image that lives elsewhere. Unless untagged
+   * manifests are to go, it goes only together with the last copy of its subject.
+   */
+  private boolean keepOrphans() {
+    orphans.forEach(
+        (subject, referrers) -> {
+          if (!garbage.has(subject)) {
+            referrers.forEach(referrer -> garbage.keep(referrer, kept -> {}));
+          }
+        });
+    return true;
+  }
+}

@@ -1,0 +1,186 @@
+package dev.berth.gc;
+
+import dev.berth.gc.RemovalOrder.Step;
+import dev.berth.storage.Layout;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.async.Ticker;
+import dev.berth.storage.claim.Lease;
+import dev.berth.storage.claim.Marker;
+import dev.berth.storage.claim.Name;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.StoreFullException;
+import dev.berth.storage.driver.StoreUnavailableException;
+import io.vertx.core.Future;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The collector's side of the protocol: post a marker, then look for claims, and only then remove
+ * what nobody has claimed.
+ */
+final class Sweeper {
+  private static final int BATCH = 4096;
+  private static final int MOST_SETBACKS = 3;
+  private static final Logger LOG = LoggerFactory.getLogger(Sweeper.class);
+
+  private final Driver driver;
+  private final Ticker ticker;
+  private final Tenure tenure;
+  private final Garbage garbage;
+  private final Ledger ledger;
+  private final List<Step> steps;
+  private final Set<StorageKey> gone = new HashSet<>();
+  private int next;
+  private int setbacks;
+  private boolean marked;
+
+  Sweeper(Driver driver, Ticker ticker, Tenure tenure, Garbage garbage, Ledger ledger) {
+    this.driver = driver;
+    this.ticker = ticker;
+    this.tenure = tenure;
+    this.garbage = garbage;
+    this.ledger = ledger;
+    this.steps = RemovalOrder.of(garbage.items());
+  }
+
+  Future<Void> run(Progress progress) {
+    return Futures.repeat(
+            () -> {
+              while (next < steps.size() && !isDue(steps.get(next).item())) {
+                next++;
+              }
+              progress.advanced(Progress.Stage.REMOVING, next, steps.size());
+              return next == steps.size()
+                  ? Future.succeededFuture(false)
+                  : sweepBatch().recover(this::sitOut).map(true);
+            })
+        .transform(outcome -> lift(outcome.cause()).transform(lifted -> Futures.of(outcome)));
+  }
+
+  private Future<Void> sweepBatch() {
+    List<List<Item>> levels = levelsOf(steps.subList(next, Math.min(steps.size(), next + BATCH)));
+    return announce(Marker.Phase.INTENT, levels)
+        .compose(
+            intended -> {
+              long posted = ticker.nanos();
+              int before = gone.size();
+              BooleanSupplier allowed =
+                  () -> tenure.holds() && ticker.since(posted).compareTo(Lease.USABLE) < 0;
+              return announce(Marker.Phase.CONDEMNED, levels)
+                  .compose(condemned -> remove(levels.iterator(), allowed))
+                  .map(
+                      whole -> {
+                        tenure.require();
+                        if (!whole && gone.size() == before && ++setbacks > MOST_SETBACKS) {
+                          throw new CollectionException(
+                              "the store is too slow to remove anything within a marker's "
+                                  + Lease.USABLE.toSeconds()
+                                  + " s");
+                        }
+                        return whole;
+                      })
+                  .mapEmpty();
+            });
+  }
+
+  private static List<List<Item>> levelsOf(List<Step> batch) {
+    SortedMap<Integer, List<Item>> levels = new TreeMap<>();
+    for (Step step : batch) {
+      levels
+          .computeIfAbsent(2 * step.level(), level -> new ArrayList<>())
+          .addAll(step.attachedTags());
+      levels.computeIfAbsent(2 * step.level() + 1, level -> new ArrayList<>()).add(step.item());
+    }
+    return List.copyOf(levels.values());
+  }
+
+  private Future<Void> announce(Marker.Phase phase, List<List<Item>> levels) {
+    List<Name> names =
+        levels.stream().flatMap(List::stream).filter(this::isDue).map(Item::name).toList();
+    return post(Marker.encode(phase, names))
+        .recover(
+            failure ->
+                failure instanceof StoreFullException
+                    ? post(new byte[0])
+                    : Future.failedFuture(failure))
+        .compose(posted -> tenure.spareNewClaims(garbage, ledger));
+  }
+
+  private Future<Void> post(byte[] marker) {
+    return Futures.attempt(
+        () -> {
+          tenure.require();
+          marked = true;
+          return driver.postOnce(Layout.marker(), marker);
+        });
+  }
+
+  /** Yields whether the marker lasted to the end. */
+  private Future<Boolean> remove(Iterator<List<Item>> levels, BooleanSupplier allowed) {
+    AtomicBoolean whole = new AtomicBoolean(true);
+    return Futures.repeat(
+            () -> {
+              if (!levels.hasNext()) {
+                return Future.succeededFuture(false);
+              }
+              List<Item> due = levels.next().stream().filter(this::isDue).toList();
+              return due.isEmpty()
+                  ? Future.succeededFuture(true)
+                  : driver
+                      .removeAll(due.stream().map(item -> item.file().key()).toList(), allowed)
+                      .map(
+                          count -> {
+                            due.subList(0, count).forEach(this::record);
+                            whole.set(count == due.size());
+                            return whole.get();
+                          });
+            })
+        .map(ended -> whole.get());
+  }
+
+  private void record(Item item) {
+    gone.add(item.file().key());
+    garbage.forget(item);
+    ledger.removed(item);
+  }
+
+  private boolean isDue(Item item) {
+    return garbage.has(item.name()) && !gone.contains(item.file().key());
+  }
+
+  /** A request that got no answer may yet land, so the marker stands until it has expired. */
+  private Future<Void> sitOut(Throwable failure) {
+    if (!(failure instanceof StoreUnavailableException)
+        || ++setbacks > MOST_SETBACKS
+        || !tenure.holds()) {
+      return Future.failedFuture(failure);
+    }
+    LOG.warn("the collector pauses for {} s: {}", Lease.TERM.toSeconds(), failure.getMessage());
+    return ticker.sleep(Lease.TERM);
+  }
+
+  /** Without the lease, the marker may be a successor's. */
+  private Future<Void> lift(@Nullable Throwable failure) {
+    if (failure instanceof StoreUnavailableException) {
+      tenure.leaveToExpire();
+      return Future.succeededFuture();
+    }
+    return !marked
+        ? Future.succeededFuture()
+        : driver
+            .removeAll(List.of(Layout.marker()), tenure::hasLease)
+            .onFailure(unclear -> tenure.leaveToExpire())
+            .mapEmpty();
+  }
+}

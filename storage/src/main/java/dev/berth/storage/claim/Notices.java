@@ -1,0 +1,53 @@
+package dev.berth.storage.claim;
+
+import dev.berth.storage.claim.Notice.Kind;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BinaryOperator;
+import java.util.stream.Stream;
+
+/** What one listing of the {@link ClaimBoard} showed. */
+public final class Notices {
+  private final List<Notice> all;
+  private final Map<String, Instant> lastSigns = new HashMap<>();
+  private final Set<String> done = new HashSet<>();
+
+  Notices(List<Notice> all) {
+    this.all = all;
+    for (Notice notice : all) {
+      if (notice.kind() == Kind.DONE) {
+        done.add(notice.id());
+      } else if (notice.kind() != Kind.TOLD) {
+        lastSigns.merge(
+            notice.id(), notice.file().modified(), BinaryOperator.maxBy(Comparator.naturalOrder()));
+      }
+    }
+  }
+
+  public List<Notice> all() {
+    return all;
+  }
+
+  public Stream<Notice> of(Kind kind) {
+    return all.stream().filter(notice -> notice.kind() == kind);
+  }
+
+  /** The store's time is at least this. */
+  public Instant latest() {
+    return all.stream()
+        .map(notice -> notice.file().modified())
+        .max(Comparator.naturalOrder())
+        .orElse(Instant.EPOCH);
+  }
+
+  /** Whether a push or a collector may still change the store, at a time before the listing. */
+  public boolean isRunning(String id, Instant storeTime) {
+    Instant sign = lastSigns.get(id);
+    return sign != null && !done.contains(id) && sign.plus(Lease.TERM_AS_SEEN).isAfter(storeTime);
+  }
+}
