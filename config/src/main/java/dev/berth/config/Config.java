@@ -7,4 +7,5 @@ public record Config(
     HttpConfig http,
     AuthConfig auth,
     ValidationConfig validation,
-    ListLimits lists) {}
+    ListLimits lists,
+    GcConfig gc) {}

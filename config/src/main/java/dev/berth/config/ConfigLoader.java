@@ -20,6 +20,7 @@ public final class ConfigLoader {
           rootdirectory: berth-data
         delete:
           enabled: true
+      gc: {}
       """;
 
   private ConfigLoader() {}
@@ -63,7 +64,8 @@ public final class ConfigLoader {
             http,
             AuthReader.read(root, http.tls()),
             ValidationReader.read(root),
-            ListLimitsReader.read(root));
+            ListLimitsReader.read(root),
+            GcReader.read(root));
     return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));
   }
 

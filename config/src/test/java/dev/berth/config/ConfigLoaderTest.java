@@ -50,6 +50,7 @@ class ConfigLoaderTest {
           urls: {allow: ['^https://'], deny: [evil]}
           indexes: {platforms: list, platformlist: [{architecture: arm64}]}
       policy: {repository: {classes: [image]}}
+      gc: {interval: 1d, grace: 0, untagged: true}
       """;
 
   @Test
@@ -83,7 +84,8 @@ class ConfigLoaderTest {
                         List.of(Pattern.compile("^https://")), List.of(Pattern.compile("evil"))),
                     new Children.Listed(List.of(new Platform("arm64", ""))),
                     Set.of("image")),
-                new ListLimits(2000, 1000)));
+                new ListLimits(2000, 1000),
+                new GcConfig(Optional.of(Duration.ofDays(1)), Duration.ZERO, true)));
   }
 
   @ParameterizedTest

@@ -92,7 +92,6 @@ class MistakesTest {
           colour: blue                  | colour: unknown key, ignored
           "a\\nb": 1                    | a\\u000ab: unknown key, ignored
           notifications: {endpoints: [{url: x}]} | notifications: not supported, ignored
-          gc: {interval: 1d}            | gc.interval: not supported, ignored
           http: {draintimeout: 30}      | http.draintimeout: a bare number is nanoseconds; add a unit such as s
           """)
   void warnsOfWhatIsHarmless(String line, String warning) {

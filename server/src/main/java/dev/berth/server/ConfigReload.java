@@ -65,6 +65,12 @@ record ConfigReload(FileWatcher watcher, Config running, Gate gate) {
                 b.oidc())
             : config.auth();
     return List.of(
-        config.log(), config.storage(), config.http(), config.validation(), config.lists(), auth);
+        config.log(),
+        config.storage(),
+        config.http(),
+        config.validation(),
+        config.lists(),
+        config.gc(),
+        auth);
   }
 }

@@ -59,7 +59,11 @@ public final class RegistryServer implements AutoCloseable {
       stops.push(gate::close);
       Api api = new Api(config, store.registry(), gate, log, tls);
       Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
+      Chores chores = new Chores();
+      stops.push(chores::close);
       stops.push(listener::drain);
+      // A job winds down while requests drain.
+      stops.push(chores::stop);
       return new RegistryServer(stops, listener.address(), new ConfigReload(watcher, config, gate));
     } catch (RuntimeException e) {
       stops.forEach(Runnable::run);
@@ -67,7 +71,7 @@ public final class RegistryServer implements AutoCloseable {
     }
   }
 
-  private static Vertx newVertx(int loops) {
+  static Vertx newVertx(int loops) {
     return Vertx.vertx(
         new VertxOptions()
             .setEventLoopPoolSize(loops)

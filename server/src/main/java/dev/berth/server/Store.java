@@ -46,7 +46,7 @@ record Store(Driver driver, Registry registry) {
     return new Store(driver, registry);
   }
 
-  private static Driver driver(Vertx vertx, DriverConfig config, Clock clock) {
+  static Driver driver(Vertx vertx, DriverConfig config, Clock clock) {
     if (config instanceof DriverConfig.Filesystem filesystem) {
       try {
         return new FilesystemDriver(vertx, filesystem);

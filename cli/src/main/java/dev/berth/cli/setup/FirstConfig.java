@@ -13,6 +13,10 @@ final class FirstConfig {
           rootdirectory: %s
         delete:
           enabled: true
+      gc:
+        interval: 1h
+        # Also remove images that have lost their tag, and can be pulled only by digest:
+        # untagged: true
       http:
         addr: %s
         tls:
