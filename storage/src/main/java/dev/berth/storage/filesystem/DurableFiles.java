@@ -27,8 +27,8 @@ import java.util.UUID;
 final class DurableFiles {
   private static final String TEMP_PREFIX = ".berth-";
 
-  /** A delete elsewhere can take a directory away between its creation and its use. */
-  private static final int ATTEMPTS = 8;
+  /** A collector can take each directory of a path away between its creation and its use. */
+  private static final int ATTEMPTS = 64;
 
   private final Path root;
   private final Cache<Path, Object> syncedEntries =
@@ -47,6 +47,19 @@ final class DurableFiles {
   }
 
   void write(Path target, byte[] content) throws IOException {
+    replace(target, content, true);
+  }
+
+  /** Syncs nothing. Truncating moves a file's time, and takes no block even on a full disk. */
+  void post(Path target, byte[] content) throws IOException {
+    if (content.length == 0) {
+      inDirectoryOf(target, () -> Files.write(target, content));
+    } else {
+      replace(target, content, false);
+    }
+  }
+
+  private void replace(Path target, byte[] content, boolean durable) throws IOException {
     inDirectoryOf(
         target,
         () -> {
@@ -55,9 +68,15 @@ final class DurableFiles {
             try (FileChannel file =
                 FileChannel.open(temp, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
               writeFully(file, ByteBuffer.wrap(content));
-              file.force(false);
+              if (durable) {
+                file.force(false);
+              }
             }
-            rename(temp, target);
+            if (durable) {
+              rename(temp, target);
+            } else {
+              Files.move(temp, target, StandardCopyOption.ATOMIC_MOVE);
+            }
           } catch (IOException e) {
             Files.deleteIfExists(temp);
             throw e;

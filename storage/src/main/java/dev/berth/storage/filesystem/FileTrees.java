@@ -30,9 +30,10 @@ final class FileTrees {
             && "Not a directory".equals(failure.getReason()));
   }
 
-  static Optional<BasicFileAttributes> attributes(Path path) throws IOException {
+  static Optional<BasicFileAttributes> attributes(Path path, LinkOption... options)
+      throws IOException {
     try {
-      return Optional.of(Files.readAttributes(path, BasicFileAttributes.class));
+      return Optional.of(Files.readAttributes(path, BasicFileAttributes.class, options));
     } catch (IOException e) {
       if (meansAbsent(e)) {
         return Optional.empty();
@@ -55,14 +56,35 @@ final class FileTrees {
     return children;
   }
 
+  /** Whether this is a directory, or a link whose target is missing and may be one. */
+  static boolean mayBeDirectory(Path path) throws IOException {
+    Optional<BasicFileAttributes> attributes = attributes(path);
+    return attributes.isPresent() ? attributes.get().isDirectory() : Files.isSymbolicLink(path);
+  }
+
+  /** Fails on a link whose target is missing: that may be a volume that is not mounted. */
   static void walk(Path directory, BiConsumer<Path, BasicFileAttributes> visitor)
       throws IOException {
-    for (Path child : children(directory)) {
+    List<Path> children = children(directory);
+    if (children.isEmpty()) {
+      requireNoDanglingLink(directory);
+    }
+    for (Path child : children) {
       Optional<BasicFileAttributes> attributes = attributes(child);
-      if (attributes.isPresent() && attributes.get().isDirectory()) {
+      if (attributes.isEmpty()) {
+        requireNoDanglingLink(child);
+      } else if (attributes.get().isDirectory()) {
         walk(child, visitor);
-      } else if (attributes.isPresent() && !DurableFiles.isTemporary(child)) {
+      } else if (!DurableFiles.isTemporary(child)) {
         visitor.accept(child, attributes.get());
+      }
+    }
+  }
+
+  private static void requireNoDanglingLink(Path path) throws IOException {
+    for (Path step = path; step != null && !Files.exists(step); step = step.getParent()) {
+      if (Files.isSymbolicLink(step)) {
+        throw new IOException(step + " is a symbolic link whose target is missing");
       }
     }
   }

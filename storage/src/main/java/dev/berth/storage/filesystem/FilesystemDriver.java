@@ -1,6 +1,7 @@
 package dev.berth.storage.filesystem;
 
 import dev.berth.config.DriverConfig;
+import dev.berth.storage.Layout;
 import dev.berth.storage.driver.Content;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.Entry;
@@ -14,16 +15,20 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 
 /** A store in a directory, which other processes may use at the same time. */
@@ -121,6 +126,25 @@ public final class FilesystemDriver implements Driver {
   }
 
   @Override
+  public Future<Void> post(StorageKey key, byte[] content) {
+    return threads.change(() -> files.post(path(key), content));
+  }
+
+  /** The directory of claims stays, as a collector could not make it again on a full disk. */
+  @Override
+  public Future<Integer> removeAll(List<StorageKey> keys, BooleanSupplier allowed) {
+    Set<Path> kept = Set.of(root, path(Layout.claims()));
+    return threads.write(
+        () -> Removals.removeAll(keys.stream().map(this::path).toList(), allowed, kept::contains));
+  }
+
+  @Override
+  public Future<Void> tidy(StorageKey directory, Predicate<StorageKey> kept, Instant stale) {
+    return threads.change(
+        () -> Removals.tidy(path(directory), path -> kept.test(key(path)), stale));
+  }
+
+  @Override
   public Future<Void> settle(List<StorageKey> keys) {
     return threads.change(
         () -> {
@@ -153,21 +177,25 @@ public final class FilesystemDriver implements Driver {
 
   @Override
   public Future<List<String>> directories(StorageKey directory) {
-    return childrenWith(directory, "", BasicFileAttributes::isDirectory);
+    return children(directory, FileTrees::mayBeDirectory);
   }
 
   @Override
   public Future<List<String>> directoriesHolding(StorageKey directory, String file) {
-    return childrenWith(directory, file, BasicFileAttributes::isRegularFile);
+    return children(
+        directory,
+        child ->
+            FileTrees.attributes(child.resolve(file))
+                .filter(BasicFileAttributes::isRegularFile)
+                .isPresent());
   }
 
-  private Future<List<String>> childrenWith(
-      StorageKey directory, String relative, Predicate<BasicFileAttributes> kind) {
+  private Future<List<String>> children(StorageKey directory, DirectoryStream.Filter<Path> wanted) {
     return threads.read(
         () -> {
           List<String> names = new ArrayList<>();
           for (Path child : FileTrees.children(path(directory))) {
-            if (FileTrees.attributes(child.resolve(relative)).filter(kind).isPresent()) {
+            if (wanted.accept(child)) {
               names.add(child.getFileName().toString());
             }
           }
@@ -181,9 +209,7 @@ public final class FilesystemDriver implements Driver {
         () -> {
           List<Entry> entries = new ArrayList<>();
           FileTrees.walk(
-              path(directory),
-              (file, attributes) ->
-                  entries.add(entry(new StorageKey(root.relativize(file).toString()), attributes)));
+              path(directory), (file, attributes) -> entries.add(entry(key(file), attributes)));
           return entries;
         });
   }
@@ -217,6 +243,10 @@ public final class FilesystemDriver implements Driver {
 
   private Path path(StorageKey key) {
     return root.resolve(key.path());
+  }
+
+  private StorageKey key(Path path) {
+    return new StorageKey(root.relativize(path).toString());
   }
 
   private static Entry entry(StorageKey key, BasicFileAttributes attributes) {

@@ -6,6 +6,7 @@ import java.net.URI;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
@@ -38,11 +39,20 @@ interface Bucket {
 
   void put(StorageKey key, Payload content);
 
+  /** As {@link #put}, but an attempt whose outcome is unknown is the last. */
+  void putOnce(StorageKey key, Payload content);
+
   /** At most 5 GiB. */
   void copy(StorageKey source, StorageKey target);
 
   /** Any number of keys. Fails unless all are gone. */
   void delete(List<StorageKey> keys);
+
+  /**
+   * Asks before each attempt, and repeats as {@link #putOnce} does. Returns how many of the leading
+   * keys are gone.
+   */
+  int deleteOnce(List<StorageKey> keys, BooleanSupplier allowed);
 
   /** Every object below a directory, directory markers too. */
   List<Stored> objects(StorageKey directory);

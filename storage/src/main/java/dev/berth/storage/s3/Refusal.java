@@ -60,6 +60,11 @@ final class Refusal extends RuntimeException {
         || PASSING.contains(code);
   }
 
+  /** Whether the request was turned away. After any other 5xx it may still be carried out. */
+  boolean isDefinite() {
+    return is("SlowDown") || status == 429 || (status >= 400 && status < 500 && !code.isEmpty());
+  }
+
   boolean blamesSettings() {
     return !mayPass() || is("ExpiredToken");
   }

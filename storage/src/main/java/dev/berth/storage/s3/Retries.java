@@ -4,6 +4,8 @@ import dev.berth.config.S3Config;
 import dev.berth.storage.driver.StoreUnavailableException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.ConnectException;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
@@ -13,8 +15,13 @@ import org.slf4j.LoggerFactory;
 import software.amazon.awssdk.awscore.exception.AwsServiceException;
 import software.amazon.awssdk.core.exception.SdkClientException;
 
-/** Repeats a request within a bound. Every request that Berth makes is safe to make twice. */
-record Retries(S3Config config) {
+/**
+ * Repeats a request within a bound.
+ *
+ * @param whenUnsure whether to repeat one that may still be on its way. A collector must not: the
+ *     first could take effect long after the second has succeeded.
+ */
+record Retries(S3Config config, boolean whenUnsure) {
   static final int MOST_ATTEMPTS = 7;
   private static final Logger LOG = LoggerFactory.getLogger(Retries.class);
 
@@ -40,11 +47,24 @@ record Retries(S3Config config) {
       // A transfer that spent its time making progress still gets a second chance.
       boolean again =
           attempts < MOST_ATTEMPTS && (timeLeft || (attempts == 1 && !patience.strict()));
-      if (!again || (failure instanceof Refusal refusal && !refusal.mayPass()) || !sleep(pause)) {
+      if (!again || !mayRepeat(failure) || !sleep(pause)) {
         throw unavailable(action + " " + subject, failure);
       }
       LOG.debug("S3: trying again to {} {}: {}", action, subject, failure.getMessage());
     }
+  }
+
+  private boolean mayRepeat(Exception failure) {
+    if (failure instanceof Refusal refusal) {
+      return refusal.mayPass() && (whenUnsure || refusal.isDefinite());
+    }
+    return whenUnsure || failure instanceof Deletions.KeysRemainException || neverSent(failure);
+  }
+
+  private static boolean neverSent(Throwable failure) {
+    return failure instanceof ConnectException
+        || failure instanceof UnknownHostException
+        || (failure.getCause() != null && neverSent(failure.getCause()));
   }
 
   private StoreUnavailableException unavailable(String request, Exception failure) {

@@ -15,8 +15,11 @@ import io.vertx.core.Vertx;
 import java.io.ByteArrayInputStream;
 import java.net.URI;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** A bucket as a store. Whatever S3 has acknowledged is durable, so nothing needs a sync. */
@@ -32,6 +35,7 @@ public final class S3Driver implements Driver {
   private final Workers requests;
   private final Workers transfers;
   private final S3Spools spools;
+  private final DirectoryMarkers markers = new DirectoryMarkers();
   private final FreshCalls<Read, Optional<byte[]>> reads = new FreshCalls<>();
   private final FreshCalls<StorageKey, Optional<Entry>> stats = new FreshCalls<>();
   private final FreshCalls<StorageKey, List<Entry>> listings = new FreshCalls<>();
@@ -95,10 +99,23 @@ public final class S3Driver implements Driver {
 
   @Override
   public Future<Void> write(StorageKey key, byte[] content) {
-    return tell(
-        () ->
-            bucket.put(
-                key, new Bucket.Payload(content.length, () -> new ByteArrayInputStream(content))));
+    return tell(() -> bucket.put(key, payload(content)));
+  }
+
+  @Override
+  public Future<Void> postOnce(StorageKey key, byte[] content) {
+    return tell(() -> bucket.putOnce(key, payload(content)));
+  }
+
+  @Override
+  public Future<Integer> removeAll(List<StorageKey> keys, BooleanSupplier allowed) {
+    return ask(() -> bucket.deleteOnce(keys, allowed));
+  }
+
+  /** Removes the directory markers that {@link #files} has come across. */
+  @Override
+  public Future<Void> tidy(StorageKey directory, Predicate<StorageKey> kept, Instant stale) {
+    return tell(() -> bucket.delete(markers.take(directory, kept)));
   }
 
   @Override
@@ -135,7 +152,6 @@ public final class S3Driver implements Driver {
                     .toList());
   }
 
-  /** Some tools write an empty object, named with a final slash, to stand for a directory. */
   @Override
   public Future<List<Entry>> files(StorageKey directory) {
     return listings.join(
@@ -143,8 +159,7 @@ public final class S3Driver implements Driver {
         () ->
             ask(
                 () ->
-                    bucket.objects(directory).stream()
-                        .filter(stored -> !stored.key().path().endsWith("/"))
+                    markers.sift(bucket.objects(directory)).stream()
                         .map(S3Driver::entry)
                         .toList()));
   }
@@ -198,6 +213,10 @@ public final class S3Driver implements Driver {
           return true;
         })
         .mapEmpty();
+  }
+
+  private static Bucket.Payload payload(byte[] content) {
+    return new Bucket.Payload(content.length, () -> new ByteArrayInputStream(content));
   }
 
   private static Entry entry(Bucket.Stored stored) {

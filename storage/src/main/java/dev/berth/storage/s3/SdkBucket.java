@@ -5,35 +5,31 @@ import static dev.berth.storage.s3.XmlClient.required;
 import dev.berth.config.S3Config;
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.driver.StoreUnavailableException;
+import dev.berth.storage.s3.Bucket.Multipart;
+import dev.berth.storage.s3.Bucket.Payload;
+import dev.berth.storage.s3.Bucket.Stored;
+import dev.berth.storage.s3.Bucket.VanishedException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.URI;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.Semaphore;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import software.amazon.awssdk.awscore.AwsRequestOverrideConfiguration;
 import software.amazon.awssdk.http.SdkHttpMethod;
-import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.AbortMultipartUploadRequest;
 import software.amazon.awssdk.services.s3.model.CompleteMultipartUploadRequest;
 import software.amazon.awssdk.services.s3.model.CompletedPart;
 import software.amazon.awssdk.services.s3.model.CopyObjectRequest;
 import software.amazon.awssdk.services.s3.model.CreateMultipartUploadRequest;
-import software.amazon.awssdk.services.s3.model.DeleteObjectsRequest;
-import software.amazon.awssdk.services.s3.model.ObjectIdentifier;
-import software.amazon.awssdk.services.s3.model.S3Error;
 import software.amazon.awssdk.services.s3.model.UploadPartCopyRequest;
 
 /** A real bucket, reached through the AWS SDK. */
 final class SdkBucket implements Bucket {
-  private static final int MOST_KEYS_IN_BATCH = 1000;
-
   /** Joining parts takes a store time too: each is allowed as much as a copy of this size. */
   private static final long JOIN_COST_BYTES = 2 << 20;
 
@@ -43,6 +39,8 @@ final class SdkBucket implements Bucket {
   private final Signer signer;
   private final Wire wire;
   private final Retries retries;
+  private final Retries once;
+  private final Deletions deletions;
   private final ObjectRequests objects;
   private final XmlClient xml;
   private final Listings listings;
@@ -55,10 +53,12 @@ final class SdkBucket implements Bucket {
     address = Address.of(config);
     signer = new Signer(config);
     wire = new Wire(config.transport(), signer, small.silence());
-    retries = new Retries(config);
+    retries = new Retries(config, true);
+    once = new Retries(config, false);
     objects = new ObjectRequests(address, wire, ObjectHeaders.of(config.objects()));
     xml = new XmlClient(config, address, wire);
     listings = new Listings(config.bucket(), address, xml, retries, small);
+    deletions = new Deletions(config.bucket(), address, objects, xml, small);
     var headers = AwsRequestOverrideConfiguration.builder();
     objects.objectHeaders().forEach(headers::putHeader);
     newObject = headers.build();
@@ -113,6 +113,11 @@ final class SdkBucket implements Bucket {
   }
 
   @Override
+  public void putOnce(StorageKey key, Payload content) {
+    once.call("write", key, small, left -> objects.put(key, content, left));
+  }
+
+  @Override
   public void copy(StorageKey source, StorageKey target) {
     var request =
         CopyObjectRequest.builder()
@@ -131,43 +136,12 @@ final class SdkBucket implements Bucket {
 
   @Override
   public void delete(List<StorageKey> keys) {
-    if (keys.size() == 1) {
-      retries.call("delete", keys.get(0), small, left -> objects.delete(keys.get(0), left));
-      return;
-    }
-    for (int start = 0; start < keys.size(); start += MOST_KEYS_IN_BATCH) {
-      List<StorageKey> batch =
-          keys.subList(start, Math.min(keys.size(), start + MOST_KEYS_IN_BATCH));
-      List<String> names = new ArrayList<>(batch.stream().map(address::nameOf).toList());
-      // A store deletes a batch key by key, in silence.
-      Patience patience = small.forCopy(batch.size() * (16L << 10));
-      call("delete a batch with", batch.get(0), patience, s3 -> deleteBatch(s3, names));
-    }
+    deletions.delete(keys, retries, () -> true);
   }
 
-  /** Leaves the names that failed in the list, for the next attempt. */
-  private boolean deleteBatch(S3Client s3, List<String> names) throws IOException {
-    var identifiers =
-        names.stream().map(name -> ObjectIdentifier.builder().key(name).build()).toList();
-    var request =
-        DeleteObjectsRequest.builder()
-            .bucket(config.bucket())
-            .delete(batch -> batch.objects(identifiers).quiet(true))
-            .build();
-    List<S3Error> errors =
-        s3.deleteObjects(request).errors().stream()
-            .filter(error -> !"NoSuchKey".equals(error.code()))
-            .toList();
-    if (errors.isEmpty()) {
-      return true;
-    }
-    Set<String> failed = errors.stream().map(S3Error::key).collect(Collectors.toSet());
-    if (names.containsAll(failed)) {
-      names.retainAll(failed);
-    }
-    S3Error first = errors.get(0);
-    throw new IOException(
-        errors.size() + " keys remain, such as " + first.key() + ": " + first.code());
+  @Override
+  public int deleteOnce(List<StorageKey> keys, BooleanSupplier allowed) {
+    return deletions.delete(keys, once, allowed);
   }
 
   @Override

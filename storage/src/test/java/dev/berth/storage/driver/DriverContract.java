@@ -58,6 +58,47 @@ public abstract class DriverContract {
   }
 
   @Test
+  void aPostCreatesOrReplacesAFile() {
+    driver().post(key("a/claim"), new byte[0]).await();
+    assertThat(text("a/claim")).isEmpty();
+    driver().postOnce(key("a/claim"), "names".getBytes(UTF_8)).await();
+    assertThat(text("a/claim")).isEqualTo("names");
+    driver().postOnce(key("a/claim"), new byte[0]).await();
+    assertThat(text("a/claim")).isEmpty();
+    assertThat(allKeys()).containsExactly("a/claim");
+  }
+
+  @Test
+  void removingManyCountsTheAbsentAndSparesTheRest() {
+    List.of("a/1/link", "a/2/link", "a/2/other").forEach(path -> put(path, "x"));
+    List<StorageKey> keys = List.of(key("a/1/link"), key("never/was"), key("a/2/link"));
+    assertThat(driver().removeAll(keys, () -> true).await()).isEqualTo(3);
+    assertThat(driver().removeAll(List.of(), () -> true).await()).isZero();
+    assertThat(allKeys()).containsExactly("a/2/other");
+  }
+
+  @Test
+  void nothingIsRemovedWithoutPermission() {
+    put("a", "x");
+    put("b", "x");
+    assertThat(driver().removeAll(List.of(key("a")), () -> false).await()).isZero();
+    assertThat(driver().removeAll(List.of(key("a"), key("b")), () -> false).await()).isZero();
+    assertThat(allKeys()).containsExactlyInAnyOrder("a", "b");
+  }
+
+  @Test
+  void tidyingLeavesEveryFileAndNoEmptyDirectory() {
+    put("top/gone/deep/link", "x");
+    put("top/stays/empty", "");
+    driver().delete(key("top/gone/deep/link")).await();
+    assertThat(allKeys()).containsExactly("top/stays/empty");
+    driver().tidy(key("top"), directory -> false, Instant.MAX).await();
+    driver().tidy(key("absent"), directory -> false, Instant.MAX).await();
+    assertThat(driver().directories(key("top")).await()).containsExactly("stays");
+    assertThat(allKeys()).containsExactly("top/stays/empty");
+  }
+
+  @Test
   void aReadPastItsLimitFails() {
     put("a", "12345");
     assertThat(driver().read(key("a"), 5).await()).isPresent();

@@ -4,14 +4,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.berth.config.DriverConfig;
+import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.DriverContract;
 import dev.berth.storage.driver.Spool;
 import dev.berth.storage.driver.SpoolGoneException;
+import dev.berth.storage.driver.StorageKey;
+import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -58,6 +66,81 @@ class FilesystemDriverTest extends DriverContract {
         root.resolve(key("dir/out").path()), root.resolve(key("elsewhere").path()));
     driver.deleteTree(key("dir")).await();
     assertThat(allKeys()).containsExactly("elsewhere/y");
+  }
+
+  @Test
+  void aDanglingLinkIsNeitherEmptyNorAbsent() throws IOException {
+    put("dir/x", "x");
+    Files.createSymbolicLink(path("dir/volume"), path("unmounted"));
+    for (String directory : List.of("dir", "dir/volume", "dir/volume/below")) {
+      assertThatThrownBy(() -> driver.files(key(directory)).await())
+          .hasMessageContaining("dir/volume is a symbolic link whose target is missing");
+    }
+    assertThat(driver.directories(key("dir")).await()).containsExactly("volume");
+    assertThat(driver.directories(key("dir/volume")).await()).isEmpty();
+  }
+
+  @Test
+  void postingAnEmptyFileAgainMovesItsTimeInPlace() throws IOException {
+    driver.post(key("alive"), new byte[0]).await();
+    Path twin = Files.createLink(path("twin"), path("alive"));
+    Files.setLastModifiedTime(twin, FileTime.from(Instant.EPOCH));
+    driver.post(key("alive"), new byte[0]).await();
+    assertThat(Files.getLastModifiedTime(twin).toInstant()).isAfter(Instant.now().minusSeconds(60));
+  }
+
+  @Test
+  void removingStopsAtTheFirstNoAndTakesEmptiedDirectoriesButNoLinkToOne() throws IOException {
+    List.of("a/link", "elsewhere/link", "c/link").forEach(path -> put(path, "x"));
+    Files.createSymbolicLink(path("b"), path("elsewhere"));
+    AtomicInteger asked = new AtomicInteger();
+    List<StorageKey> keys = List.of(key("a/link"), key("b/link"), key("c/link"));
+    assertThat(driver.removeAll(keys, () -> asked.incrementAndGet() != 3).await()).isEqualTo(2);
+    assertThat(path("a")).doesNotExist();
+    assertThat(path("b")).isSymbolicLink();
+    assertThat(allKeys()).containsExactly("c/link");
+  }
+
+  @Test
+  void tidyingSparesKeptDirectoriesLinksAndFreshTemporaryFiles() throws IOException {
+    put("top/old/.berth-1.tmp", "x");
+    put("top/fresh/.berth-2.tmp", "x");
+    Files.setLastModifiedTime(path("top/old/.berth-1.tmp"), FileTime.from(Instant.EPOCH));
+    Files.createDirectories(path("top/repo/kept/empty"));
+    Files.createDirectories(path("elsewhere/empty"));
+    Files.createSymbolicLink(path("top/out"), path("elsewhere"));
+    Files.createSymbolicLink(path("top/dangling"), path("unmounted"));
+    driver.tidy(key("top"), key("top/repo/kept")::equals, Instant.now().minusSeconds(600)).await();
+    assertThat(path("top").toFile().list())
+        .containsExactlyInAnyOrder("fresh", "repo", "out", "dangling");
+    assertThat(path("top/repo/kept")).isEmptyDirectory();
+    assertThat(path("elsewhere/empty")).exists();
+  }
+
+  @Test
+  void writersSucceedWhileTheirDirectoriesAreTidiedAway() {
+    AtomicBoolean writing = new AtomicBoolean(true);
+    Future<Void> tidying =
+        Futures.repeat(
+            () -> driver.tidy(key(""), kept -> false, Instant.EPOCH).map(done -> writing.get()));
+    try {
+      for (int round = 0; round < 40; round++) {
+        put("a/b/c/d/e/link", "x");
+        driver.post(key("a/b/f/claim"), new byte[0]).await();
+        Spool spool = driver.openSpool(createSpool()).await().orElseThrow();
+        spool.commit(key("g/h/data")).await();
+        spool.close().await();
+        assertThat(allKeys()).contains("a/b/c/d/e/link", "a/b/f/claim", "g/h/data");
+        driver.removeAll(allKeys().stream().map(this::key).toList(), () -> true).await();
+      }
+    } finally {
+      writing.set(false);
+    }
+    tidying.await();
+  }
+
+  private Path path(String relative) {
+    return root.resolve(key(relative).path());
   }
 
   @Test

@@ -2,6 +2,10 @@ package dev.berth.storage.s3;
 
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.driver.StoreUnavailableException;
+import dev.berth.storage.s3.Bucket.Multipart;
+import dev.berth.storage.s3.Bucket.Payload;
+import dev.berth.storage.s3.Bucket.Stored;
+import dev.berth.storage.s3.Bucket.VanishedException;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.FilterInputStream;
@@ -26,6 +30,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -174,6 +179,20 @@ final class FakeBucket implements Bucket {
     if (!keys.isEmpty()) {
       change("delete", keys.get(0), () -> keys.forEach(key -> objects.remove(key.path())));
     }
+  }
+
+  @Override
+  public void putOnce(StorageKey key, Payload content) {
+    put(key, content);
+  }
+
+  @Override
+  public int deleteOnce(List<StorageKey> keys, BooleanSupplier allowed) {
+    if (keys.isEmpty() || !allowed.getAsBoolean()) {
+      return 0;
+    }
+    delete(keys);
+    return keys.size();
   }
 
   @Override

@@ -26,6 +26,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -158,6 +159,45 @@ class SdkBucketFaultsTest {
     assertThatThrownBy(() -> bucket.delete(keys))
         .isInstanceOf(StoreUnavailableException.class)
         .hasMessageContaining("root/a/b/y: InternalError");
+  }
+
+  @Test
+  void aCollectorRepeatsNothingThatMayStillBeOnItsWay() {
+    List<ThrowingCallable> requests =
+        List.of(
+            () -> bucket.putOnce(KEY, HELLO),
+            () -> bucket.deleteOnce(List.of(KEY), () -> true),
+            () -> bucket.deleteOnce(List.of(KEY, KEY.child("c")), () -> true));
+    for (ThrowingCallable request : requests) {
+      for (Step unclear :
+          List.of(
+              RESET,
+              reply(504, "<html>late</html>"),
+              reply(503, ""),
+              error(500, "InternalError"))) {
+        s3.play(unclear);
+        assertUnavailable(request);
+        assertThat(s3.requests).hasSize(1);
+      }
+      s3.play(error(503, "SlowDown"));
+      assertUnavailable(request);
+      assertThat(s3.requests).hasSize(Retries.MOST_ATTEMPTS);
+    }
+  }
+
+  @Test
+  void aCollectorAsksBeforeEveryAttemptAndCountsOnlyTheLeadingKeys() {
+    List<StorageKey> keys = IntStream.range(0, 2500).mapToObj(i -> KEY.child("k" + i)).toList();
+    s3.play(
+        ok("<DeleteResult/>"),
+        ok(
+            "<DeleteResult><Error><Key>root/a/b/k1007</Key><Code>InternalError</Code></Error></DeleteResult>"));
+
+    assertThat(bucket.deleteOnce(keys, () -> s3.requests.size() < 3)).isEqualTo(1007);
+
+    assertThat(s3.requests)
+        .extracting(request -> request.body.split("<Key>", -1).length - 1)
+        .containsExactly(1000, 1000, 1);
   }
 
   @Test
