@@ -24,6 +24,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
     subcommands = {
       ServeCommand.class,
       CheckCommand.class,
+      GarbageCollectCommand.class,
       InitCommand.class,
       UserCommand.class,
       CertCommand.class,

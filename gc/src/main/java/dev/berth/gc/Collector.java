@@ -149,6 +149,7 @@ public final class Collector {
         survey.manifests.size(),
         survey.blobs - removed.blobs(),
         survey.bytes - removed.bytes(),
+        survey.keptUntagged,
         ledger.removed,
         ledger.held,
         ledger.heldUntil(),

@@ -10,6 +10,7 @@ import java.util.SortedMap;
  * What a collection did or, in a dry run, would do.
  *
  * @param started by the store's clock, but for a dry run
+ * @param keptUntagged manifests that stay only because untagged ones were not to go
  * @param removed by repository; blobs that none held are under the empty name
  * @param held the same for garbage that the grace period, or a push, kept
  * @param heldUntil when the last of that can go
@@ -23,6 +24,7 @@ public record Report(
     int repositories,
     long keptBlobs,
     long keptBytes,
+    long keptUntagged,
     SortedMap<String, Tally> removed,
     SortedMap<String, Tally> held,
     Optional<Instant> heldUntil,

@@ -25,6 +25,8 @@ final class RepositoryMarks {
   /** Untagged referrers whose subject is not here, by the name of the subject's data. */
   final Map<Name, List<Name>> orphans = new HashMap<>();
 
+  long keptUntagged;
+
   private final RepositoryContents repository;
   private final String path;
   private final Garbage garbage = new Garbage();
@@ -41,7 +43,9 @@ final class RepositoryMarks {
         .filter(tag -> !attached.containsKey(tag))
         .forEach(tag -> keep(Name.tag(path, tag)));
     if (!removeUntagged) {
+      long untagged = manifestsToGo();
       keepUntagged();
+      keptUntagged = untagged - manifestsToGo();
     }
     if (problem().isPresent() || !RepoName.isValid(path)) {
       garbage.items().forEach(item -> keep(item.name()));
@@ -65,6 +69,10 @@ final class RepositoryMarks {
                 .map(digest -> "the manifest " + digest + " is missing"))
         .sorted()
         .findFirst();
+  }
+
+  private long manifestsToGo() {
+    return garbage.items().stream().filter(item -> item.kind() == Kind.MANIFEST).count();
   }
 
   private void findFollowers() {

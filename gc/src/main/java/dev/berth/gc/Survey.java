@@ -34,6 +34,7 @@ final class Survey {
 
   long blobs;
   long bytes;
+  long keptUntagged;
 
   private final Driver driver;
   private final boolean removeUntagged;
@@ -100,6 +101,7 @@ final class Survey {
   private void mark(RepositoryWalk.Directory directory, RepositoryContents contents) {
     RepositoryMarks marks = new RepositoryMarks(contents, removeUntagged);
     marks.live.forEach(name -> liveNames.add(name.hash()));
+    keptUntagged += marks.keptUntagged;
     marks.problem().ifPresent(problem -> skipped.put(contents.path(), problem));
     marks.orphans.forEach(
         (subject, names) ->

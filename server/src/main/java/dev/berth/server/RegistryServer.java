@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Map;
+import java.util.Optional;
 
 /** A running registry. Its methods block, so none may be called on an event loop. */
 public final class RegistryServer implements AutoCloseable {
@@ -28,8 +29,11 @@ public final class RegistryServer implements AutoCloseable {
 
   private final Address address;
   private final ConfigReload reload;
+  private final CollectionSchedule collection;
 
-  private RegistryServer(Deque<Runnable> stops, Address address, ConfigReload reload) {
+  private RegistryServer(
+      Deque<Runnable> stops, Address address, ConfigReload reload, CollectionSchedule collection) {
+    this.collection = collection;
     this.stops = stops;
     this.reload = reload;
     this.address = address;
@@ -64,7 +68,10 @@ public final class RegistryServer implements AutoCloseable {
       stops.push(listener::drain);
       // A job winds down while requests drain.
       stops.push(chores::stop);
-      return new RegistryServer(stops, listener.address(), new ConfigReload(watcher, config, gate));
+      CollectionSchedule collection = new CollectionSchedule(config, store.driver());
+      collection.start(chores);
+      return new RegistryServer(
+          stops, listener.address(), new ConfigReload(watcher, config, gate), collection);
     } catch (RuntimeException e) {
       stops.forEach(Runnable::run);
       throw e;
@@ -91,6 +98,11 @@ public final class RegistryServer implements AutoCloseable {
   /** Where it listens, with the real port if a free one was asked for. */
   public Address address() {
     return address;
+  }
+
+  /** How the latest collection of the store ended, whichever replica or command ran it. */
+  public Optional<LastRun> lastCollection() {
+    return collection.last().await();
   }
 
   /** Takes no new request, gives running ones {@code http.draintimeout}, and ends its threads. */

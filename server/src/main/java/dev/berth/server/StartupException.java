@@ -9,7 +9,7 @@ public final class StartupException extends RuntimeException {
     super(what + ": " + reason(cause), cause);
   }
 
-  private static String reason(Throwable cause) {
+  static String reason(Throwable cause) {
     if (cause instanceof AccessDeniedException) {
       return "permission denied for " + cause.getMessage();
     }

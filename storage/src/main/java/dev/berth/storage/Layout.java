@@ -18,6 +18,7 @@ import java.util.regex.Pattern;
  * <pre>
  * docker/registry/v2/
  *   _berth/marker, claims/                       see {@link dev.berth.storage.claim}
+ *   _berth/last-collection.json                  how the latest collection ended
  *   blobs/ALG/HE/HEX/data                        layers, configs and manifests
  *   repositories/NAME/
  *     _layers/ALG/HEX/link                       the repository holds this blob
@@ -73,6 +74,14 @@ public final class Layout {
 
   public static StorageKey claims() {
     return ROOT.child(OWN + "/claims");
+  }
+
+  public static StorageKey lastCollection() {
+    return ROOT.child(OWN + "/last-collection.json");
+  }
+
+  public static StorageKey root() {
+    return ROOT;
   }
 
   public static StorageKey marker() {

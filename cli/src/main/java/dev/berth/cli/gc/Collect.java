@@ -1,0 +1,109 @@
+package dev.berth.cli.gc;
+
+import dev.berth.config.Config;
+import dev.berth.config.DriverConfig;
+import dev.berth.config.S3Config;
+import dev.berth.gc.Collector;
+import dev.berth.gc.CollectorBusyException;
+import dev.berth.gc.Report;
+import dev.berth.server.CollectionRun;
+import dev.berth.server.OwnStore;
+import dev.berth.storage.claim.Lease;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.time.Duration;
+
+/** One run of the command, from opening the store to the exit status. */
+public record Collect(
+    Config config,
+    Collector.Options options,
+    boolean json,
+    boolean quiet,
+    PrintWriter out,
+    PrintWriter err) {
+  private static final int FAILED = 1;
+  private static final Duration RETRY_BUSY = Duration.ofSeconds(1);
+
+  public int run() {
+    DriverConfig driver = config.storage().driver();
+    if (driver instanceof DriverConfig.InMemory) {
+      return fail("only its own server can reach a store in memory; give that a gc section");
+    }
+    // Opening the store would create the directory.
+    if (driver instanceof DriverConfig.Filesystem files && Files.notExists(files.root())) {
+      return noRegistry();
+    }
+    StopSignal signal = new StopSignal();
+    try (OwnStore store = OwnStore.open(config)) {
+      return store.await(() -> CollectionRun.holdsRegistry(store.driver()))
+          ? collect(store)
+          : noRegistry();
+    } catch (InterruptedException e) {
+      return stopped();
+    } catch (RuntimeException e) {
+      return Thread.interrupted() ? stopped() : fail(CollectionRun.reason(e));
+    } finally {
+      out.flush();
+      err.flush();
+      signal.release();
+    }
+  }
+
+  private int collect(OwnStore store) throws InterruptedException {
+    Watcher watcher = new Watcher(err, !quiet && Watcher.isTerminal(), options.dryRun());
+    Report report;
+    try {
+      report = whenFree(store, watcher);
+    } finally {
+      watcher.clearLine();
+    }
+    if (json) {
+      out.println(JsonReport.of(report, watcher.listed()));
+    } else if (!quiet) {
+      new TextReport(report, out).print(watcher.listed());
+    }
+    report
+        .skipped()
+        .forEach(
+            (name, problem) -> err.println(Words.harmless("skipped " + name + ": " + problem)));
+    return report.skipped().isEmpty()
+        ? 0
+        : fail(
+            "nothing was collected in "
+                + Words.count(report.skipped().size(), "repository", "repositories")
+                + " that could not be read; berth fsck shows the damage");
+  }
+
+  private Report whenFree(OwnStore store, Watcher watcher) throws InterruptedException {
+    for (boolean first = true; ; first = false) {
+      try {
+        return CollectionRun.run(store, options, watcher);
+      } catch (CollectorBusyException e) {
+        if (first && !quiet) {
+          err.printf(
+              "Waiting for another collector to finish. If it has died, its lease ends in %d s.%n",
+              Lease.TERM.toSeconds());
+        }
+        Thread.sleep(CollectionRun.jittered(RETRY_BUSY).toMillis());
+      }
+    }
+  }
+
+  private int noRegistry() {
+    DriverConfig driver = config.storage().driver();
+    String place =
+        driver instanceof S3Config s3
+            ? "the bucket " + s3.bucket() + " (storage.s3.bucket and rootdirectory)"
+            : ((DriverConfig.Filesystem) driver).root() + " (storage.filesystem.rootdirectory)";
+    return fail("no registry in " + place + ": the setting is wrong, or nothing was pushed yet");
+  }
+
+  private int stopped() {
+    return fail("stopped; the store is sound, and the next collection finishes the job");
+  }
+
+  private int fail(String message) {
+    err.println("error: " + Words.harmless(message));
+    return FAILED;
+  }
+}

@@ -1,0 +1,107 @@
+package dev.berth.cli.gc;
+
+import static dev.berth.cli.gc.Words.count;
+import static dev.berth.cli.gc.Words.harmless;
+import static dev.berth.cli.gc.Words.size;
+
+import dev.berth.gc.Item;
+import dev.berth.gc.Report;
+import dev.berth.gc.Report.Tally;
+import java.io.PrintWriter;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The report for people. */
+record TextReport(Report report, PrintWriter out) {
+  private static final String ROW = "%9s %6s %7s %11s %11s  %s%n";
+
+  void print(List<Item> listed) {
+    boolean dry = report.options().dryRun();
+    for (Item item : listed) {
+      String what =
+          item.kind() == Item.Kind.MANIFEST
+              ? "manifest " + item.repository() + "@"
+              : "tag " + item.repository() + ":";
+      out.println(harmless("would remove " + what + item.label()));
+    }
+    if (!listed.isEmpty()) {
+      out.println();
+    }
+    printTable(dry);
+    Tally removed = report.totalRemoved();
+    out.println(
+        removed.equals(Tally.NONE)
+            ? "Nothing to remove."
+            : (dry ? "Would remove " : "Removed ")
+                + things(removed)
+                + (dry ? ", and free " : ", and freed ")
+                + size(removed.bytes())
+                + ".");
+    if (!report.emptied().isEmpty()) {
+      out.println(
+          (dry ? "Would be left empty: " : "Left empty: ")
+              + harmless(String.join(", ", report.emptied())));
+    }
+    report.heldUntil().ifPresent(this::printHeld);
+    if (report.keptUntagged() > 0) {
+      out.printf(
+          "Kept %s. To remove such manifests, add -m or set gc.untagged.%n",
+          count(report.keptUntagged(), "untagged manifest"));
+    }
+    out.printf(
+        "The store %s %s in %s.%n",
+        dry ? "would hold" : "holds", size(report.keptBytes()), count(report.keptBlobs(), "blob"));
+    if (dry) {
+      out.println("This was a dry run: nothing was changed.");
+    }
+  }
+
+  private void printTable(boolean dry) {
+    var names = JsonReport.touched(report);
+    if (names.isEmpty()) {
+      return;
+    }
+    out.printf(
+        ROW, "MANIFESTS", "TAGS", "BLOBS", dry ? "WOULD FREE" : "FREED", "HELD BACK", "REPOSITORY");
+    for (String name : names) {
+      Tally removed = report.removed().getOrDefault(name, Tally.NONE);
+      out.printf(
+          ROW,
+          removed.manifests(),
+          removed.tags(),
+          removed.blobs(),
+          size(removed.bytes()),
+          size(report.held().getOrDefault(name, Tally.NONE).bytes()),
+          name.isEmpty() ? "(in no repository)" : harmless(name));
+    }
+    out.println();
+  }
+
+  private void printHeld(Instant until) {
+    Tally held = report.totalHeld();
+    String what = things(held) + " (" + size(held.bytes()) + ")";
+    if (report.options().grace().isZero()) {
+      out.println("Running pushes held back " + what + ". The next run looks again.");
+      return;
+    }
+    Instant roundedUp = until.plusNanos(999_999_999).truncatedTo(ChronoUnit.SECONDS);
+    out.println("The grace period holds back " + what + ", the last until " + roundedUp + ".");
+    out.println("To free that now, run with --grace 0. A push that is under way may then fail.");
+  }
+
+  private static String things(Tally tally) {
+    List<String> parts = new ArrayList<>();
+    if (tally.manifests() > 0) {
+      parts.add(count(tally.manifests(), "manifest"));
+    }
+    if (tally.tags() > 0) {
+      parts.add(count(tally.tags(), "tag"));
+    }
+    if (tally.blobs() > 0) {
+      parts.add(count(tally.blobs(), "blob"));
+    }
+    return parts.isEmpty() ? count(tally.links(), "layer link") : String.join(", ", parts);
+  }
+}

@@ -1,0 +1,131 @@
+package dev.berth.server;
+
+import dev.berth.config.Config;
+import dev.berth.gc.Collector;
+import dev.berth.gc.CollectorBusyException;
+import dev.berth.gc.Progress;
+import dev.berth.gc.Report;
+import dev.berth.storage.driver.Driver;
+import io.vertx.core.Future;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+
+/**
+ * Collects once an interval. The interval counts from the store's {@link LastRun}, so replicas
+ * share one schedule and a restart does not put it off.
+ */
+final class CollectionSchedule {
+  private static final Logger LOG = LoggerFactory.getLogger(CollectionSchedule.class);
+  private static final Duration AFTER_START = Duration.ofSeconds(3);
+  private static final Duration AFTER_BUSY = Duration.ofSeconds(30);
+  private static final Duration AFTER_FAILURE = Duration.ofMinutes(5);
+  private static final Duration CLOCKS_DIFFER = Duration.ofMinutes(1);
+
+  private final Config config;
+  private final Driver serving;
+
+  /** The store may be unable to take the record of a failure. */
+  private volatile Optional<LastRun> ownFailure = Optional.empty();
+
+  CollectionSchedule(Config config, Driver serving) {
+    this.config = config;
+    this.serving = serving;
+  }
+
+  void start(Chores chores) {
+    if (config.gc().interval().isEmpty()) {
+      return;
+    }
+    if (config.storage().readOnly()) {
+      LOG.info("the registry is read-only, so it does not collect garbage");
+      return;
+    }
+    Duration interval = config.gc().interval().get();
+    chores.repeat(
+        "garbage collection", shorter(interval, AFTER_START), interval, () -> turn(interval));
+  }
+
+  Future<Optional<LastRun>> last() {
+    return LastRun.read(serving)
+        .map(
+            stored ->
+                Stream.concat(stored.stream(), ownFailure.stream())
+                    .max(Comparator.comparing(LastRun::finished)));
+  }
+
+  /** Collects if that is due, and returns the time until the next turn. */
+  Duration turn(Duration interval) {
+    try {
+      if (!CollectionRun.holdsRegistry(serving).await()) {
+        return interval;
+      }
+      Duration wait =
+          LastRun.read(serving)
+              .await()
+              .map(last -> untilDue(last, interval, Instant.now()))
+              .orElse(Duration.ZERO);
+      if (!wait.isZero()) {
+        return wait.plus(CollectionRun.jittered(shorter(interval.dividedBy(10), AFTER_START)));
+      }
+      collect();
+      return interval;
+    } catch (CollectorBusyException e) {
+      LOG.debug("garbage collection put off: {}", e.getMessage());
+      return CollectionRun.jittered(shorter(interval, AFTER_BUSY));
+    } catch (Exception e) {
+      // Future.await throws checked exceptions too.
+      if (e instanceof InterruptedException || Thread.currentThread().isInterrupted()) {
+        LOG.info("garbage collection stopped; the next one finishes the job");
+      } else {
+        ownFailure = Optional.of(LastRun.failed(CollectionRun.reason(e)));
+        LOG.error("garbage collection failed: {}", CollectionRun.reason(e));
+      }
+      return shorter(interval, AFTER_FAILURE);
+    }
+  }
+
+  /** A record from the future is by a wrong clock, and must not hold collection up. */
+  static Duration untilDue(LastRun last, Duration interval, Instant now) {
+    Duration age = Duration.between(last.finished(), now);
+    Duration pause =
+        last.outcome() instanceof LastRun.Failed ? shorter(interval, AFTER_FAILURE) : interval;
+    return age.compareTo(pause) >= 0 || age.plus(CLOCKS_DIFFER).isNegative()
+        ? Duration.ZERO
+        : pause.minus(age);
+  }
+
+  private void collect() {
+    var options = new Collector.Options(false, config.gc().untagged(), config.gc().grace());
+    try (OwnStore store = OwnStore.beside(config, serving)) {
+      log(CollectionRun.run(store, options, Progress.NONE));
+    }
+  }
+
+  private static void log(Report report) {
+    Report.Tally removed = report.totalRemoved();
+    var line =
+        LOG.atLevel(report.skipped().isEmpty() ? Level.INFO : Level.WARN)
+            .addKeyValue("manifests", removed.manifests())
+            .addKeyValue("blobs", removed.blobs())
+            .addKeyValue("bytes", removed.bytes())
+            .addKeyValue("heldBytes", report.totalHeld().bytes())
+            .addKeyValue("millis", report.took().toMillis());
+    if (report.skipped().isEmpty()) {
+      line.log("collected garbage");
+    } else {
+      line.addKeyValue("skipped", report.skipped().size())
+          .addKeyValue("firstSkipped", report.skipped().firstKey())
+          .log("collected garbage, but not in repositories that cannot be read; run berth fsck");
+    }
+  }
+
+  private static Duration shorter(Duration one, Duration other) {
+    return one.compareTo(other) < 0 ? one : other;
+  }
+}
