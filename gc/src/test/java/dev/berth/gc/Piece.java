@@ -1,0 +1,84 @@
+package dev.berth.gc;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.Digest;
+import dev.berth.oci.MediaTypes;
+import java.util.List;
+import java.util.Optional;
+
+/** A blob or a manifest, which knows what it refers to without being parsed. */
+record Piece(
+    String type,
+    String text,
+    Algorithm algorithm,
+    List<Piece> blobs,
+    List<Piece> children,
+    Optional<Digest> subject) {
+  private static final String BLOB = "application/octet-stream";
+
+  static Piece blob(String text) {
+    return new Piece(BLOB, text, Algorithm.SHA256, List.of(), List.of(), Optional.empty());
+  }
+
+  /** The first blob is the config. */
+  static Piece image(Piece... blobs) {
+    List<Piece> all = List.of(blobs);
+    String members =
+        "\"config\":%s,\"layers\":%s"
+            .formatted(blobs[0].descriptor(), array(all.subList(1, all.size())));
+    return manifest(MediaTypes.OCI_MANIFEST, members, all, List.of());
+  }
+
+  static Piece index(Piece... children) {
+    List<Piece> all = List.of(children);
+    return manifest(MediaTypes.OCI_INDEX, "\"manifests\":" + array(all), List.of(), all);
+  }
+
+  Piece about(Piece other) {
+    String referring = "{\"subject\":" + other.descriptor() + "," + text.substring(1);
+    return new Piece(type, referring, algorithm, blobs, children, Optional.of(other.digest()));
+  }
+
+  Piece under(Algorithm other) {
+    return new Piece(type, text, other, blobs, children, subject);
+  }
+
+  boolean isBlob() {
+    return type.equals(BLOB);
+  }
+
+  boolean isIndex() {
+    return type.equals(MediaTypes.OCI_INDEX);
+  }
+
+  byte[] bytes() {
+    return text.getBytes(UTF_8);
+  }
+
+  Digest digest() {
+    return algorithm.digest(bytes());
+  }
+
+  /** The referrers fallback tag, or with a suffix one of cosign's. */
+  String tag(String suffix) {
+    return algorithm.label() + "-" + digest().hex().substring(0, 64) + suffix;
+  }
+
+  private static Piece manifest(
+      String type, String members, List<Piece> blobs, List<Piece> children) {
+    String text = "{\"schemaVersion\":2,\"mediaType\":\"%s\",%s}".formatted(type, members);
+    return new Piece(type, text, Algorithm.SHA256, blobs, children, Optional.empty());
+  }
+
+  private static String array(List<Piece> pieces) {
+    return pieces.stream().map(Piece::descriptor).collect(joining(",", "[", "]"));
+  }
+
+  private String descriptor() {
+    return "{\"mediaType\":\"%s\",\"digest\":\"%s\",\"size\":%d}"
+        .formatted(type, digest(), bytes().length);
+  }
+}

@@ -1,0 +1,188 @@
+package dev.berth.gc;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.berth.config.DriverConfig;
+import dev.berth.config.ValidationConfig;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.Layout;
+import dev.berth.storage.Registry;
+import dev.berth.storage.StoredRegistry;
+import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.async.Ticker;
+import dev.berth.storage.driver.Content;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Entry;
+import dev.berth.storage.driver.MemoryDriver;
+import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.filesystem.FilesystemDriver;
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** A real registry and its store, where one thing happens at a time and time moves when told. */
+final class QuietStore {
+  static final Instant START = Instant.parse("2030-01-01T00:00:00.250Z");
+  static final StorageKey ROOT = new StorageKey("docker/registry/v2");
+  private static final Vertx VERTX = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1));
+
+  final Driver driver;
+  final Registry registry;
+  private final Time time = new Time();
+
+  private QuietStore(Function<Clock, Driver> drivers) {
+    driver = drivers.apply(time);
+    var validation =
+        new ValidationConfig(
+            new ValidationConfig.Urls.Any(), new ValidationConfig.Children.All(), Set.of());
+    registry = new StoredRegistry(VERTX, driver, time, time, validation, false);
+  }
+
+  static QuietStore inMemory() {
+    return new QuietStore(clock -> new MemoryDriver(clock, Long.MAX_VALUE));
+  }
+
+  /** The caller closes its driver. */
+  static QuietStore in(Path directory) throws IOException {
+    Driver disk = new FilesystemDriver(VERTX, new DriverConfig.Filesystem(directory, 25));
+    return new QuietStore(clock -> disk);
+  }
+
+  static <T> T await(Future<T> future) {
+    try {
+      return future.await(60, TimeUnit.SECONDS);
+    } catch (TimeoutException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  void pass(Duration duration) {
+    time.now = time.now.plus(duration);
+  }
+
+  /** Pushes all that it is made of too. */
+  void push(String repo, Piece piece, String... tags) {
+    piece.blobs().forEach(blob -> push(repo, blob));
+    piece.children().forEach(child -> push(repo, child));
+    put(repo, piece, tags);
+  }
+
+  void put(String repo, Piece piece, String... tags) {
+    RepoName name = new RepoName(repo);
+    await(
+        piece.isBlob()
+            ? registry.putBlob(name, piece.digest(), ByteSource.of(ByteBuffer.wrap(piece.bytes())))
+            : registry.putManifest(
+                name,
+                Manifest.pushed(piece.bytes(), piece.algorithm(), piece.type()),
+                Stream.of(tags).map(Tag::new).toList()));
+  }
+
+  void delete(String repo, Reference reference) {
+    await(registry.deleteManifest(new RepoName(repo), reference));
+  }
+
+  void assertPullsWhole(String repo, Piece piece) {
+    RepoName name = new RepoName(repo);
+    if (piece.isBlob()) {
+      Content content = await(registry.openBlob(name, piece.digest()));
+      long size = content.size();
+      content.close();
+      assertThat(size).isEqualTo(piece.bytes().length);
+    } else {
+      assertThat(await(registry.manifest(name, piece.digest())).content())
+          .isEqualTo(ByteBuffer.wrap(piece.bytes()));
+    }
+    piece.blobs().forEach(blob -> assertPullsWhole(repo, blob));
+    piece.children().forEach(child -> assertPullsWhole(repo, child));
+  }
+
+  boolean hasData(Piece piece) {
+    return await(driver.stat(Layout.blobData(piece.digest()))).isPresent();
+  }
+
+  Report collect(boolean untagged, Duration grace) {
+    return collect(driver, new Collector.Options(false, untagged, grace));
+  }
+
+  Report collect(Driver through, Collector.Options options) {
+    return await(new Collector(through, time, options).run(Progress.NONE));
+  }
+
+  void write(StorageKey key, String text) {
+    await(driver.write(key, text.getBytes(UTF_8)));
+  }
+
+  /** Every file's content, by its path below the root. */
+  SortedMap<String, String> files() {
+    SortedMap<String, String> files = new TreeMap<>();
+    for (Entry file : await(driver.files(ROOT))) {
+      byte[] content = await(driver.read(file.key(), Manifest.MAX_BYTES)).orElseThrow();
+      files.put(file.key().below(ROOT), new String(content, ISO_8859_1));
+    }
+    return files;
+  }
+
+  /** As {@link #files}, less the claims. */
+  SortedMap<String, String> contents() {
+    SortedMap<String, String> files = files();
+    files.keySet().removeIf(path -> path.startsWith("_berth/"));
+    return files;
+  }
+
+  /** Nobody has anyone to wait for, so the only sleepers are leases, which need no renewal. */
+  private static final class Time extends Clock implements Ticker {
+    volatile Instant now = START;
+
+    @Override
+    public long nanos() {
+      return Duration.between(START, now).toNanos();
+    }
+
+    @Override
+    public Instant now() {
+      return now;
+    }
+
+    @Override
+    public Future<Void> sleep(Duration duration) {
+      return Promise.<Void>promise().future();
+    }
+
+    @Override
+    public Instant instant() {
+      return now;
+    }
+
+    @Override
+    public ZoneId getZone() {
+      return ZoneOffset.UTC;
+    }
+
+    @Override
+    public Clock withZone(ZoneId zone) {
+      throw new UnsupportedOperationException();
+    }
+  }
+}
