@@ -38,7 +38,7 @@ public final class OwnStore implements AutoCloseable {
   public static OwnStore open(Config config) {
     Vertx vertx = RegistryServer.newVertx(1);
     try {
-      Driver driver = Store.driver(vertx, config.storage().driver(), Clock.systemUTC());
+      Driver driver = Store.driver(vertx, config.storage().driver(), Clock.systemUTC(), true);
       return new OwnStore(vertx, driver, false);
     } catch (RuntimeException e) {
       vertx.close().await();

@@ -22,7 +22,7 @@ import java.time.Clock;
 record Store(Driver driver, Registry registry) {
   static Store open(Vertx vertx, Config config) {
     Clock clock = Clock.systemUTC();
-    Driver stored = driver(vertx, config.storage().driver(), clock);
+    Driver stored = driver(vertx, config.storage().driver(), clock, false);
     Driver driver =
         config
             .storage()
@@ -46,10 +46,10 @@ record Store(Driver driver, Registry registry) {
     return new Store(driver, registry);
   }
 
-  static Driver driver(Vertx vertx, DriverConfig config, Clock clock) {
+  static Driver driver(Vertx vertx, DriverConfig config, Clock clock, boolean guest) {
     if (config instanceof DriverConfig.Filesystem filesystem) {
       try {
-        return new FilesystemDriver(vertx, filesystem);
+        return new FilesystemDriver(vertx, filesystem, guest);
       } catch (IOException e) {
         throw new StartupException(
             "cannot use " + filesystem.root() + " (storage.filesystem.rootdirectory)", e);

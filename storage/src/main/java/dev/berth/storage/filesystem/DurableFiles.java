@@ -31,6 +31,7 @@ final class DurableFiles {
   private static final int ATTEMPTS = 64;
 
   private final Path root;
+  private final boolean guest;
   private final Cache<Path, Object> syncedEntries =
       Caffeine.newBuilder()
           .executor(Runnable::run)
@@ -38,7 +39,8 @@ final class DurableFiles {
           .expireAfterWrite(Duration.ofSeconds(10))
           .build();
 
-  DurableFiles(Path root) {
+  DurableFiles(Path root, boolean guest) {
+    this.guest = guest;
     this.root = root;
   }
 
@@ -53,7 +55,7 @@ final class DurableFiles {
   /** Syncs nothing. Truncating moves a file's time, and takes no block even on a full disk. */
   void post(Path target, byte[] content) throws IOException {
     if (content.length == 0) {
-      inDirectoryOf(target, () -> Files.write(target, content));
+      inDirectoryOf(target, () -> created(Files.write(target, content)));
     } else {
       replace(target, content, false);
     }
@@ -67,6 +69,7 @@ final class DurableFiles {
           try {
             try (FileChannel file =
                 FileChannel.open(temp, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+              created(temp);
               writeFully(file, ByteBuffer.wrap(content));
               if (durable) {
                 file.force(false);
@@ -152,11 +155,17 @@ final class DurableFiles {
     // The filesystem may hand out the inode number of the directory that was here before.
     syncedEntries.invalidate(directory);
     try {
-      Files.createDirectory(directory);
+      created(Files.createDirectory(directory));
     } catch (FileAlreadyExistsException raced) {
       if (Files.isRegularFile(directory)) {
         throw raced;
       }
+    }
+  }
+
+  private void created(Path entry) throws IOException {
+    if (guest) {
+      Heirs.inherit(entry);
     }
   }
 

@@ -42,10 +42,16 @@ public final class FilesystemDriver implements Driver {
 
   /** Creates the root if need be. Blocks. */
   public FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config) throws IOException {
+    this(vertx, config, false);
+  }
+
+  /** What a guest creates takes the owner and the mode of the directory that it is in. */
+  public FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config, boolean guest)
+      throws IOException {
     createRoot(config.root());
     root = config.root().toRealPath();
     threads = new DiskThreads(vertx, root, config.maxThreads());
-    files = new DurableFiles(root);
+    files = new DurableFiles(root, guest);
   }
 
   private static void createRoot(Path directory) throws IOException {

@@ -1,0 +1,79 @@
+package dev.berth.acceptance.gc;
+
+import static dev.berth.acceptance.rig.RegistryClient.expect;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.berth.acceptance.rig.AnyStore;
+import dev.berth.acceptance.rig.Await;
+import dev.berth.acceptance.rig.BucketStore;
+import dev.berth.acceptance.rig.Image;
+import dev.berth.acceptance.rig.Images;
+import dev.berth.acceptance.rig.RegistryClient;
+import dev.berth.acceptance.rig.S3Server;
+import dev.berth.acceptance.rig.Store;
+import dev.berth.config.Address;
+import dev.berth.config.ConfigLoader;
+import dev.berth.server.LastRun;
+import dev.berth.server.RegistryServer;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Servers in this process, which collect every second. */
+class ScheduledCollectionTest {
+  private static final String EVERY_SECOND = "gc: {interval: 1s, grace: 0}\n";
+
+  private final Images images = new Images(5);
+  @TempDir Path folder;
+
+  @Test
+  void onADirectory() throws Exception {
+    collectAndPushAgain(new Store(folder.resolve("store")));
+  }
+
+  @Test
+  void onS3() throws Exception {
+    collectAndPushAgain(BucketStore.on(S3Server.proxy()));
+  }
+
+  private void collectAndPushAgain(AnyStore store) throws Exception {
+    Image kept = images.image();
+    Image deleted = images.image();
+    try (var one = serve(store, "");
+        var other = serve(store, "")) {
+      client(one).push("kept", "v1", kept);
+      client(one).push("team/gone", "v1", deleted);
+      assertThat(client(other).pull("team/gone", "v1")).isEqualTo(deleted);
+      expect(202, client(one).send("DELETE", "/v2/team/gone/manifests/" + deleted.digest()));
+
+      // With no grace, a push beside a collector may fail, so the schedule has its own server.
+      try (var collecting = serve(store, EVERY_SECOND)) {
+        Await.until("a run is recorded", () -> collecting.lastCollection().isPresent());
+        LastRun first = other.lastCollection().orElseThrow();
+        assertThat(first.outcome()).isInstanceOf(LastRun.Done.class);
+        Await.until("another follows", () -> !other.lastCollection().equals(Optional.of(first)));
+      }
+
+      Store files = store.asFiles(folder);
+      deleted.blobs().forEach(blob -> assertThat(files.blobData(blob.digest())).doesNotExist());
+      assertThat(client(other).catalog()).containsExactly("kept");
+      assertThat(client(other).hasBlob("team/gone", deleted.blobs().get(0))).isFalse();
+      client(other).push("team/gone", "v1", deleted);
+      assertThat(client(one).pull("team/gone", "v1")).isEqualTo(deleted);
+      assertThat(client(one).pull("kept", "v1")).isEqualTo(kept);
+    }
+  }
+
+  private RegistryServer serve(AnyStore store, String more) throws IOException {
+    var loaded = ConfigLoader.load(Optional.of(store.writeConfig(folder, more)), Map.of());
+    return RegistryServer.start(loaded.config(), OutputStream.nullOutputStream());
+  }
+
+  private static RegistryClient client(RegistryServer server) {
+    return RegistryClient.plain("127.0.0.1:" + ((Address.Tcp) server.address()).port());
+  }
+}
