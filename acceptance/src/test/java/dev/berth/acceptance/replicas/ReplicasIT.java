@@ -34,6 +34,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** Three processes on one Ceph bucket. */
 class ReplicasIT {
   private static final int LARGE_LAYER = 11 << 20;
+  private static final int MOST_KILLS = 10;
   private static Fleet fleet;
 
   private final Map<String, Image> acknowledged = new ConcurrentHashMap<>();
@@ -77,6 +78,12 @@ class ReplicasIT {
     awaitMoreTags(4, pushers);
     fleet.restart(0);
     awaitMoreTags(4, pushers);
+    // A kill that falls between a replica's requests is hidden by nginx, and shows too little.
+    for (int kills = 1; setbacks.get() == 0 && kills < MOST_KILLS; kills++) {
+      fleet.kill(kills % Fleet.SIZE);
+      fleet.restart(kills % Fleet.SIZE);
+      awaitMoreTags(4, pushers);
+    }
     pushing.set(false);
     for (Future<Void> pusher : pushers) {
       pusher.get();
