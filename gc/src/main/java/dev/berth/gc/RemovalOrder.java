@@ -4,10 +4,11 @@ import dev.berth.gc.Item.Kind;
 import dev.berth.storage.claim.Name;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -20,12 +21,13 @@ final class RemovalOrder {
    * One item's turn. Steps of one level do not depend on each other.
    *
    * @param attachedTags go just ahead of the item: with their subject gone, nothing would show that
-   *     they were to go
+   *     they were to go. They go ahead of the manifest that they point to as well
    */
   record Step(int level, Item item, List<Item> attachedTags) {}
 
   private final Map<Name, Item> graph = new LinkedHashMap<>();
   private final Map<Name, Item> attached = new HashMap<>();
+  private final Map<Name, List<Name>> attachedByTarget = new HashMap<>();
   private final List<Step> steps = new ArrayList<>();
   private int level;
 
@@ -38,6 +40,12 @@ final class RemovalOrder {
         order.graph.put(item.name(), item);
       } else if (item.kind() == Kind.ATTACHED_TAG) {
         order.attached.put(item.name(), item);
+        for (Name target : item.needs()) {
+          order
+              .attachedByTarget
+              .computeIfAbsent(target, name -> new ArrayList<>())
+              .add(item.name());
+        }
       }
     }
     // A subject goes before its referrers, so one that is saved in time keeps them. Only an index
@@ -80,15 +88,17 @@ final class RemovalOrder {
   }
 
   private void addLevel(List<Item> items) {
+    Set<Name> inLevel = new HashSet<>();
     for (Item item : items) {
-      steps.add(
-          new Step(
-              level,
-              item,
-              item.followers().stream()
-                  .filter(attached::containsKey)
-                  .map(name -> Objects.requireNonNull(attached.get(name)))
-                  .toList()));
+      List<Name> pointing = attachedByTarget.getOrDefault(item.name(), List.of());
+      List<Item> tags = new ArrayList<>();
+      for (Name name : Stream.concat(item.followers().stream(), pointing.stream()).toList()) {
+        Item tag = attached.get(name);
+        if (tag != null && inLevel.add(name)) {
+          tags.add(tag);
+        }
+      }
+      steps.add(new Step(level, item, tags));
     }
     level++;
   }

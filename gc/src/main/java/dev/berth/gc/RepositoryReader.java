@@ -24,7 +24,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 
-/** Reads one repository. An outage fails it; one file that cannot be read is noted as a problem. */
+/**
+ * Reads one repository. A tag or a manifest that cannot be read is noted as a problem, since
+ * keeping all the links keeps whatever it refers to. Any other failure ends the reading.
+ */
 final class RepositoryReader {
   private static final int READS_AT_ONCE = 16;
   private static final int MAX_LINK_BYTES = 256;
@@ -85,7 +88,10 @@ final class RepositoryReader {
   private Future<Void> readLink(Entry file) {
     StoredFile kind = contents.files().get(file);
     if (kind instanceof StoredFile.TagLink link) {
-      return target(file, digest -> contents.tags().put(link.tag(), digest));
+      return target(
+          file,
+          driver.read(file.key(), MAX_LINK_BYTES),
+          digest -> contents.tags().put(link.tag(), digest));
     }
     Optional<Digest> named = Optional.empty();
     if (kind instanceof StoredFile.LayerLink link) {
@@ -96,22 +102,33 @@ final class RepositoryReader {
     // Only a digest of another algorithm is ever an alias, so most links need no reading.
     return named
         .filter(digest -> digest.algorithm() != Algorithm.SHA256)
-        .map(alias -> target(file, digest -> contents.aliases().put(alias, digest)))
+        .map(alias -> readAlias(file, alias))
         .orElseGet(Future::succeededFuture);
   }
 
-  private Future<Void> target(Entry link, Consumer<Digest> reader) {
+  /** Nothing else tells which data an alias keeps, so a failure to fetch it is not passed over. */
+  private Future<Void> readAlias(Entry link, Digest alias) {
+    return driver
+        .read(link.key(), MAX_LINK_BYTES)
+        .compose(
+            found ->
+                target(
+                    link,
+                    Future.succeededFuture(found),
+                    digest -> contents.aliases().put(alias, digest)));
+  }
+
+  private Future<Void> target(
+      Entry link, Future<Optional<byte[]>> content, Consumer<Digest> reader) {
     return noteProblem(
         "the link " + link.key(),
-        driver
-            .read(link.key(), MAX_LINK_BYTES)
-            .map(
-                found -> {
-                  found
-                      .map(bytes -> Digest.parse(new String(bytes, US_ASCII).strip()))
-                      .ifPresent(reader);
-                  return true;
-                }));
+        content.map(
+            found -> {
+              found
+                  .map(bytes -> Digest.parse(new String(bytes, US_ASCII).strip()))
+                  .ifPresent(reader);
+              return true;
+            }));
   }
 
   private List<Digest> manifests() {

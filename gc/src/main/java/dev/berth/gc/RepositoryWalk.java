@@ -31,8 +31,13 @@ public final class RepositoryWalk {
     List<Directory> found = new ArrayList<>();
     return driver
         .directories(Layout.repositories())
-        .compose(top -> visit(driver, top, found))
+        .compose(top -> top.isEmpty() ? requireReadable(driver) : visit(driver, top, found))
         .map(done -> found.stream().sorted(Comparator.comparing(Directory::path)).toList());
+  }
+
+  /** Only a listing of files tells an empty directory from a symbolic link that leads nowhere. */
+  private static Future<Void> requireReadable(Driver driver) {
+    return driver.files(Layout.repositories()).mapEmpty();
   }
 
   private static Future<Void> visit(Driver driver, List<String> paths, List<Directory> found) {

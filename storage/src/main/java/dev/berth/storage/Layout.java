@@ -46,9 +46,10 @@ public final class Layout {
 
   private static final String DIGEST = "([a-z0-9]+)/([0-9a-f]+)";
   private static final Pattern BLOB_DATA =
-      Pattern.compile("blobs/([a-z0-9]+)/[0-9a-f]{2}/([0-9a-f]+)/data");
+      Pattern.compile(ROOT.path() + "/blobs/([a-z0-9]+)/[0-9a-f]{2}/([0-9a-f]+)/data");
   private static final Pattern IN_REPOSITORY =
-      Pattern.compile("/(_layers|_manifests|_berth|_uploads)/");
+      Pattern.compile(
+          REPOSITORIES.path() + "/.+?/(_layers|_manifests|_berth|_uploads)/", Pattern.DOTALL);
   private static final Pattern LAYER_LINK = Pattern.compile("_layers/" + DIGEST + "/link");
   private static final Pattern REVISION_LINK =
       Pattern.compile("_manifests/revisions/" + DIGEST + "/link");
@@ -167,8 +168,8 @@ public final class Layout {
 
   private static Optional<StoredFile> parseKnown(StorageKey key) {
     Matcher part = IN_REPOSITORY.matcher(key.path());
-    if (!key.path().startsWith(REPOSITORIES.path() + "/") || !part.find()) {
-      return match(BLOB_DATA, key.below(ROOT))
+    if (!part.lookingAt()) {
+      return match(BLOB_DATA, key.path())
           .flatMap(found -> digest(found, 1))
           .filter(digest -> blobData(digest).equals(key))
           .map(StoredFile.BlobData::new);
