@@ -11,13 +11,23 @@ import java.util.Optional;
 
 /** A blob or a manifest, which knows what it refers to without being parsed. */
 record Piece(
+    Digest digest,
     String type,
     String text,
-    Algorithm algorithm,
     List<Piece> blobs,
     List<Piece> children,
     Optional<Digest> subject) {
   private static final String BLOB = "application/octet-stream";
+
+  private Piece(
+      String type,
+      String text,
+      Algorithm algorithm,
+      List<Piece> blobs,
+      List<Piece> children,
+      Optional<Digest> subject) {
+    this(algorithm.digest(text.getBytes(UTF_8)), type, text, blobs, children, subject);
+  }
 
   static Piece blob(String text) {
     return new Piece(BLOB, text, Algorithm.SHA256, List.of(), List.of(), Optional.empty());
@@ -39,7 +49,7 @@ record Piece(
 
   Piece about(Piece other) {
     String referring = "{\"subject\":" + other.descriptor() + "," + text.substring(1);
-    return new Piece(type, referring, algorithm, blobs, children, Optional.of(other.digest()));
+    return new Piece(type, referring, algorithm(), blobs, children, Optional.of(other.digest()));
   }
 
   Piece under(Algorithm other) {
@@ -58,13 +68,23 @@ record Piece(
     return text.getBytes(UTF_8);
   }
 
-  Digest digest() {
-    return algorithm.digest(bytes());
+  Algorithm algorithm() {
+    return digest.algorithm();
+  }
+
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof Piece piece && piece.digest.equals(digest);
+  }
+
+  @Override
+  public int hashCode() {
+    return digest.hashCode();
   }
 
   /** The referrers fallback tag, or with a suffix one of cosign's. */
   String tag(String suffix) {
-    return algorithm.label() + "-" + digest().hex().substring(0, 64) + suffix;
+    return algorithm().label() + "-" + digest().hex().substring(0, 64) + suffix;
   }
 
   private static Piece manifest(

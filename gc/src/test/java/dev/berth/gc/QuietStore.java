@@ -11,6 +11,7 @@ import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.storage.Layout;
+import dev.berth.storage.PageRequest;
 import dev.berth.storage.Registry;
 import dev.berth.storage.StoredRegistry;
 import dev.berth.storage.async.ByteSource;
@@ -33,6 +34,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.util.List;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -53,10 +55,14 @@ final class QuietStore {
 
   private QuietStore(Function<Clock, Driver> drivers) {
     driver = drivers.apply(time);
+    registry = newReplica();
+  }
+
+  private Registry newReplica() {
     var validation =
         new ValidationConfig(
             new ValidationConfig.Urls.Any(), new ValidationConfig.Children.All(), Set.of());
-    registry = new StoredRegistry(VERTX, driver, time, time, validation, false);
+    return new StoredRegistry(VERTX, driver, time, time, validation, false);
   }
 
   static QuietStore inMemory() {
@@ -116,6 +122,13 @@ final class QuietStore {
     }
     piece.blobs().forEach(blob -> assertPullsWhole(repo, blob));
     piece.children().forEach(child -> assertPullsWhole(repo, child));
+  }
+
+  /** Asks a new replica, since one that is running may lag. */
+  List<String> catalog() {
+    return await(newReplica().repositories(PageRequest.ALL, repo -> true)).entries().stream()
+        .map(RepoName::path)
+        .toList();
   }
 
   boolean hasData(Piece piece) {
