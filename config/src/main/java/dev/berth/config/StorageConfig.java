@@ -9,4 +9,8 @@ import java.util.Optional;
  * @param redirectBase where pulls of blobs are sent, from the {@code redirect} middleware
  */
 public record StorageConfig(
-    DriverConfig driver, boolean deleteEnabled, boolean readOnly, Optional<URI> redirectBase) {}
+    DriverConfig driver,
+    boolean deleteEnabled,
+    boolean readOnly,
+    Optional<URI> redirectBase,
+    Optional<PurgeConfig> purging) {}

@@ -1,8 +1,10 @@
 package dev.berth.config;
 
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Reads {@code storage}. */
 final class StorageReader {
@@ -28,7 +30,25 @@ final class StorageReader {
         driver,
         storage.section("delete").bool("enabled"),
         storage.section("maintenance").section("readonly").bool("enabled"),
-        MiddlewareReader.redirectBase(root).filter(base -> redirect));
+        MiddlewareReader.redirectBase(root).filter(base -> redirect),
+        purging(storage.section("maintenance").section("uploadpurging")));
+  }
+
+  private static Optional<PurgeConfig> purging(Section purging) {
+    return purging.bool("enabled")
+        ? Optional.of(
+            new PurgeConfig(
+                period(purging, "age"), period(purging, "interval"), purging.bool("dryrun")))
+        : Optional.empty();
+  }
+
+  private static Duration period(Section section, String name) {
+    Duration period = section.parsed(name, GcConfig::period);
+    if (period.toSeconds() < 1) {
+      throw section.mistake(
+          name, "expected at least 1s; to switch purging off, set enabled: false");
+    }
+    return period;
   }
 
   private static String driverName(Section root) {

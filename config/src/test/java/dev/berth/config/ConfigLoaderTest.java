@@ -67,7 +67,8 @@ class ConfigLoaderTest {
                     new DriverConfig.Filesystem(Path.of("/data"), 25),
                     true,
                     true,
-                    Optional.empty()),
+                    Optional.empty(),
+                    PurgeConfigTest.DEFAULT),
                 new HttpConfig(
                     new Address.Unix(Path.of("/run/berth.sock")),
                     "/mirror/a",
@@ -130,7 +131,8 @@ class ConfigLoaderTest {
     assertThat(config.http().address()).isEqualTo(new Address.Tcp("127.0.0.1", 5000));
     var driver = new DriverConfig.Filesystem(Path.of("berth-data").toAbsolutePath(), 100);
     assertThat(config.storage())
-        .isEqualTo(new StorageConfig(driver, true, false, Optional.empty()));
+        .isEqualTo(
+            new StorageConfig(driver, true, false, Optional.empty(), PurgeConfigTest.DEFAULT));
   }
 
   @Test

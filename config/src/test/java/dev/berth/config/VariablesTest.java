@@ -32,7 +32,13 @@ class VariablesTest {
             "inmemory");
 
     assertThat(stockWith(env).storage())
-        .isEqualTo(new StorageConfig(new DriverConfig.InMemory(), false, true, Optional.empty()));
+        .isEqualTo(
+            new StorageConfig(
+                new DriverConfig.InMemory(),
+                false,
+                true,
+                Optional.empty(),
+                PurgeConfigTest.DEFAULT));
   }
 
   @Test

@@ -65,6 +65,7 @@ public final class RegistryServer implements AutoCloseable {
       Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
       Chores chores = new Chores();
       stops.push(chores::close);
+      new Housekeeping(config, store.driver()).schedule(chores);
       stops.push(listener::drain);
       // A job winds down while requests drain.
       stops.push(chores::stop);

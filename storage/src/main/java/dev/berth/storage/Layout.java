@@ -42,7 +42,7 @@ public final class Layout {
 
   static final String LAYERS = "_layers";
   private static final String OWN = "_berth";
-  private static final String UPLOADS = "_uploads";
+  public static final String UPLOADS = "_uploads";
 
   private static final String DIGEST = "([a-z0-9]+)/([0-9a-f]+)";
   private static final Pattern BLOB_DATA =
@@ -59,6 +59,8 @@ public final class Layout {
       Pattern.compile("_manifests/tags/([^/]+)/index/" + DIGEST + "/link");
   private static final Pattern REFERRER =
       Pattern.compile("_berth/referrers/(\\w+)-(\\w+)/(\\w+)-(\\w+)");
+  private static final Pattern IN_UPLOAD =
+      Pattern.compile("(" + REPOSITORIES + "/.+?/_uploads/([^/]+))(/.*)?");
   private static final String KEEPER = LAYERS + "/_berth/keep";
 
   private Layout() {}
@@ -149,7 +151,17 @@ public final class Layout {
   }
 
   public static SpoolKey upload(RepoName repo, UploadId id) {
-    StorageKey directory = repository(repo).child("_uploads/" + id.uuid());
+    return spool(repository(repo).child(UPLOADS + "/" + id.uuid()));
+  }
+
+  /** The upload whose directory this key is, or is in. */
+  public static Optional<SpoolKey> uploadHolding(StorageKey key) {
+    return match(IN_UPLOAD, key.path())
+        .filter(found -> UploadId.isValid(found.group(2)))
+        .map(found -> spool(new StorageKey(found.group(1))));
+  }
+
+  private static SpoolKey spool(StorageKey directory) {
     return new SpoolKey(directory, directory.child("data"), directory.child("startedat"));
   }
 

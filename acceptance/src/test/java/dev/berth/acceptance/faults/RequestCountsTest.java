@@ -10,6 +10,7 @@ import dev.berth.acceptance.rig.Image;
 import dev.berth.acceptance.rig.Images;
 import dev.berth.acceptance.rig.RegistryClient;
 import dev.berth.acceptance.rig.S3Server;
+import dev.berth.storage.claim.Claims;
 import java.net.http.HttpClient;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -90,13 +91,16 @@ class RequestCountsTest {
     String layer = blob(image.blobs().get(1));
     call("`GET /v2/`", 200, "GET", "/v2/");
     for (String method : List.of("GET", "HEAD")) {
-      for (String reference : List.of("1", image.digest())) {
-        call("`GET` or `HEAD` manifest, cached", 200, method, "/v2/app/manifests/" + reference);
-      }
+      call("`GET` or `HEAD` manifest by tag, cached", 200, method, "/v2/app/manifests/1");
       for (String path : List.of("/v2/app/manifests/none", blob(images.blob(1)))) {
         call("An unknown manifest or blob", 404, method, path);
       }
     }
+    String manifest = "/v2/app/manifests/" + image.digest();
+    call("`GET` manifest by digest, cached", 200, "GET", manifest);
+    letClaimsAge();
+    call("`HEAD` manifest by digest, cached", 200, "HEAD", manifest);
+    letClaimsAge();
     call("`HEAD` blob", 200, "HEAD", layer);
     call("`GET` blob, redirected", 307, "GET", layer);
     call("List tags", 200, "GET", "/v2/app/tags/list");
@@ -134,6 +138,11 @@ class RequestCountsTest {
         "`PUT` manifest of three blobs", () -> registry.pushManifest("app", "2", image.manifest()));
     call("`DELETE` tag", 202, "DELETE", "/v2/app/manifests/2");
     call("`DELETE` manifest with one tag", 202, "DELETE", "/v2/app/manifests/" + image.digest());
+  }
+
+  /** A fresh claim is not stored again. Only that none is fresh can be arranged on any machine. */
+  private static void letClaimsAge() throws InterruptedException {
+    Thread.sleep(Claims.FRESH.toMillis() + 1);
   }
 
   private void use(ProxiedBerth berth) {

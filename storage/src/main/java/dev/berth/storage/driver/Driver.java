@@ -96,6 +96,16 @@ public interface Driver {
     return deleteTree(spool.directory());
   }
 
+  /** The unfinished transfers to files below a directory, whoever began them. */
+  default Future<List<Transfer>> transfers(StorageKey directory) {
+    return Future.succeededFuture(List.of());
+  }
+
+  /** Drops a transfer's bytes, if it is still unfinished. A file at its key is untouched. */
+  default Future<Void> abort(Transfer transfer) {
+    return Future.succeededFuture();
+  }
+
   /** Frees threads and connections. Blocks. */
   void close();
 }

@@ -112,6 +112,16 @@ public abstract class ForwardingDriver implements Driver {
   }
 
   @Override
+  public Future<List<Transfer>> transfers(StorageKey directory) {
+    return around("transfers", () -> inner.transfers(directory));
+  }
+
+  @Override
+  public Future<Void> abort(Transfer transfer) {
+    return around("abort", () -> inner.abort(transfer));
+  }
+
+  @Override
   public void close() {
     inner.close();
   }

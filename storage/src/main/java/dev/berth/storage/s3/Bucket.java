@@ -1,6 +1,7 @@
 package dev.berth.storage.s3;
 
 import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.Transfer;
 import java.io.InputStream;
 import java.net.URI;
 import java.time.Instant;
@@ -75,6 +76,9 @@ interface Bucket {
 
   /** The open multipart uploads below a directory. */
   List<Multipart> multiparts(StorageKey directory);
+
+  /** The same with their sizes and times, which takes a listing of the parts of each. */
+  List<Transfer> transfers(StorageKey directory);
 
   /**
    * A URL that serves the object for 20 minutes. Asks nothing of S3, but may have to renew

@@ -3,12 +3,17 @@ package dev.berth.storage.s3;
 import static dev.berth.storage.s3.XmlClient.required;
 
 import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.StoreUnavailableException;
+import dev.berth.storage.driver.Transfer;
 import dev.berth.storage.s3.Bucket.Multipart;
 import dev.berth.storage.s3.Bucket.Stored;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BinaryOperator;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.services.s3.S3Client;
@@ -16,6 +21,10 @@ import software.amazon.awssdk.services.s3.model.ListMultipartUploadsRequest;
 import software.amazon.awssdk.services.s3.model.ListMultipartUploadsResponse;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Request;
 import software.amazon.awssdk.services.s3.model.ListObjectsV2Response;
+import software.amazon.awssdk.services.s3.model.ListPartsRequest;
+import software.amazon.awssdk.services.s3.model.ListPartsResponse;
+import software.amazon.awssdk.services.s3.model.MultipartUpload;
+import software.amazon.awssdk.services.s3.model.Part;
 
 /** Reads listings to their end, or fails: a part of one must never pass for the whole. */
 record Listings(String bucket, Address address, XmlClient xml, Retries retries, Patience patience) {
@@ -49,14 +58,63 @@ record Listings(String bucket, Address address, XmlClient xml, Retries retries, 
   }
 
   List<Multipart> multiparts(StorageKey directory) {
-    List<Multipart> found = new ArrayList<>();
+    return openUploads(directory).stream()
+        .map(open -> new Multipart(address.keyOf(open.key()), open.uploadId()))
+        .toList();
+  }
+
+  List<Transfer> transfers(StorageKey directory) {
+    List<Transfer> found = new ArrayList<>();
+    for (MultipartUpload open : openUploads(directory)) {
+      StorageKey key = address.keyOf(open.key());
+      List<Part> parts = parts(open);
+      long size = parts.stream().mapToLong(Part::size).sum();
+      Instant active =
+          parts.stream()
+              .map(Part::lastModified)
+              .reduce(open.initiated(), BinaryOperator.maxBy(Comparator.naturalOrder()));
+      found.add(new Transfer(key, open.uploadId(), size, open.initiated(), active));
+    }
+    return found;
+  }
+
+  /** One that has just been completed or aborted counts as active now, so nobody acts on it. */
+  private List<Part> parts(MultipartUpload open) {
+    List<Part> found = new ArrayList<>();
+    var next = ListPartsRequest.builder().bucket(bucket).key(open.key()).uploadId(open.uploadId());
+    while (true) {
+      ListPartsRequest request = next.build();
+      ListPartsResponse page;
+      try {
+        page =
+            retries.call(
+                "list the parts of",
+                open.key(),
+                patience,
+                left -> xml.attempt(left, s3 -> partsPage(s3, request)));
+      } catch (StoreUnavailableException e) {
+        if (e.getCause() instanceof Refusal refusal
+            && (refusal.is("NoSuchUpload") || refusal.is("NoSuchKey"))) {
+          return List.of(Part.builder().size(0L).lastModified(Instant.now()).build());
+        }
+        throw e;
+      }
+      found.addAll(page.parts());
+      if (!page.isTruncated()) {
+        return found;
+      }
+      next.partNumberMarker(page.nextPartNumberMarker());
+    }
+  }
+
+  private List<MultipartUpload> openUploads(StorageKey directory) {
+    List<MultipartUpload> found = new ArrayList<>();
     var next =
         ListMultipartUploadsRequest.builder().bucket(bucket).prefix(address.prefixOf(directory));
     while (true) {
       ListMultipartUploadsRequest request = next.build();
       var page = list(directory, patience, s3 -> uploadsPage(s3, request));
-      page.uploads()
-          .forEach(open -> found.add(new Multipart(address.keyOf(open.key()), open.uploadId())));
+      found.addAll(page.uploads());
       if (!page.isTruncated()) {
         return found;
       }
@@ -110,6 +168,17 @@ record Listings(String bucket, Address address, XmlClient xml, Retries retries, 
       requireProgress(
           !required(page.nextKeyMarker(), "NextKeyMarker").equals(request.keyMarker())
               || !Objects.equals(page.nextUploadIdMarker(), request.uploadIdMarker()));
+    }
+    return page;
+  }
+
+  private static ListPartsResponse partsPage(S3Client s3, ListPartsRequest request)
+      throws IOException {
+    ListPartsResponse page = s3.listParts(request);
+    if (required(page.isTruncated(), "IsTruncated")) {
+      requireProgress(
+          !required(page.nextPartNumberMarker(), "NextPartNumberMarker")
+              .equals(request.partNumberMarker()));
     }
     return page;
   }

@@ -10,6 +10,7 @@ import dev.berth.storage.driver.Spool;
 import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.driver.StoreUnavailableException;
+import dev.berth.storage.driver.Transfer;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.io.ByteArrayInputStream;
@@ -182,6 +183,16 @@ public final class S3Driver implements Driver {
   @Override
   public Future<Void> removeSpool(SpoolKey spool) {
     return spools.remove(spool);
+  }
+
+  @Override
+  public Future<List<Transfer>> transfers(StorageKey directory) {
+    return ask(() -> bucket.transfers(directory));
+  }
+
+  @Override
+  public Future<Void> abort(Transfer transfer) {
+    return tell(() -> bucket.abort(new Bucket.Multipart(transfer.key(), transfer.id())));
   }
 
   @Override

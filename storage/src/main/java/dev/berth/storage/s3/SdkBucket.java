@@ -5,6 +5,7 @@ import static dev.berth.storage.s3.XmlClient.required;
 import dev.berth.config.S3Config;
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.driver.StoreUnavailableException;
+import dev.berth.storage.driver.Transfer;
 import dev.berth.storage.s3.Bucket.Multipart;
 import dev.berth.storage.s3.Bucket.Payload;
 import dev.berth.storage.s3.Bucket.Stored;
@@ -241,6 +242,11 @@ final class SdkBucket implements Bucket {
   @Override
   public List<Multipart> multiparts(StorageKey directory) {
     return listings.multiparts(directory);
+  }
+
+  @Override
+  public List<Transfer> transfers(StorageKey directory) {
+    return listings.transfers(directory);
   }
 
   @Override

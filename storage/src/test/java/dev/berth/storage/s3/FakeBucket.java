@@ -2,6 +2,7 @@ package dev.berth.storage.s3;
 
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.driver.StoreUnavailableException;
+import dev.berth.storage.driver.Transfer;
 import dev.berth.storage.s3.Bucket.Multipart;
 import dev.berth.storage.s3.Bucket.Payload;
 import dev.berth.storage.s3.Bucket.Stored;
@@ -265,6 +266,22 @@ final class FakeBucket implements Bucket {
             uploads.keySet().stream()
                 .filter(upload -> upload.key().path().startsWith(directory + "/"))
                 .toList());
+  }
+
+  @Override
+  public synchronized List<Transfer> transfers(StorageKey directory) {
+    return multiparts(directory).stream().map(this::transfer).toList();
+  }
+
+  private Transfer transfer(Multipart upload) {
+    Open open = open(upload);
+    long size = open.parts().values().stream().mapToLong(part -> part.bytes.length).sum();
+    Instant active =
+        open.parts().values().stream()
+            .map(part -> part.modified)
+            .max(Instant::compareTo)
+            .orElse(open.started());
+    return new Transfer(upload.key(), upload.id(), size, open.started(), active);
   }
 
   @Override

@@ -201,6 +201,26 @@ class SdkBucketFaultsTest {
   }
 
   @Test
+  void aTransferIsAsActiveAsItsNewestPartOnAnyPage() {
+    Step uploads =
+        ok(
+            "<ListMultipartUploadsResult><IsTruncated>false</IsTruncated><Upload><Key>root/a/b/c</Key><UploadId>1</UploadId><Initiated>2020-01-01T00:00:00Z</Initiated></Upload></ListMultipartUploadsResult>");
+    String parts =
+        "<ListPartsResult><IsTruncated>%s</IsTruncated><NextPartNumberMarker>1</NextPartNumberMarker><Part><Size>5</Size><LastModified>%s-01-01T00:00:00Z</LastModified></Part></ListPartsResult>";
+
+    s3.play(uploads, ok(parts.formatted(true, 2021)), ok(parts.formatted(false, 2022)));
+    assertThat(bucket.transfers(KEY))
+        .extracting(found -> found.size() + " " + found.active())
+        .containsExactly("10 2022-01-01T00:00:00Z");
+
+    s3.play(uploads, error(404, "NoSuchUpload"));
+    assertThat(bucket.transfers(KEY).get(0).active()).isAfter("2023-01-01T00:00:00Z");
+
+    s3.play(uploads, error(403, "AccessDenied"));
+    assertUnavailable(() -> bucket.transfers(KEY));
+  }
+
+  @Test
   void aCutBodyIsReadAgain() {
     s3.play(cutAfter("he"), ok("hello"));
 
