@@ -124,10 +124,10 @@ class ModuleBoundaryTest {
   }
 
   @Test
-  void storageKeysStayInsideStorage() {
+  void storageKeysStayInsideStorageAndGc() {
     noClasses()
         .that()
-        .resideOutsideOfPackage(packagesOf("storage"))
+        .resideOutsideOfPackages(packagesOf("storage"), packagesOf("gc"))
         .should()
         .dependOnClassesThat()
         .haveSimpleName("StorageKey")

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.berth.config.Config;
 import dev.berth.config.ConfigLoader;
-import dev.berth.storage.Layout;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,7 +27,7 @@ class HousekeepingTest {
       var housekeeping = new Housekeeping(config, store.driver());
       housekeeping.clearClaims();
       assertThat(root).isEmptyDirectory();
-      Path claims = Files.createDirectories(root.resolve(Layout.claims().path()));
+      Path claims = Files.createDirectories(root.resolve("docker/registry/v2/_berth/claims"));
       Files.createFile(claims.resolve("told.new.0123456789abcdef"));
       Files.setLastModifiedTime(
           Files.createFile(claims.resolve("told.old.0123456789abcdef")),

@@ -133,7 +133,7 @@ abstract class BucketSuite {
     assertThat(registry.hasBlob("app", patched)).isTrue();
     assertThat(registry.hasBlob("app", put)).isTrue();
     assertThat(store.paths())
-        .filteredOn(path -> !path.contains("/_layers/"))
+        .filteredOn(path -> !path.contains("/_layers/") && !path.startsWith("_berth/claims/told."))
         .containsExactlyInAnyOrder(
             BucketStore.blobPath(patched.digest()), BucketStore.blobPath(put.digest()));
     assertThat(store.openMultiparts()).isEmpty();

@@ -5,9 +5,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.berth.acceptance.rig.Image;
 import dev.berth.acceptance.rig.S3Server;
+import dev.berth.config.ConfigLoader;
+import dev.berth.gc.Collector;
+import dev.berth.gc.Progress;
+import dev.berth.server.OwnStore;
+import dev.berth.storage.async.Ticker;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class CephBucketIT extends BucketSuite {
   @Override
@@ -49,6 +59,27 @@ class CephBucketIT extends BucketSuite {
     expect(202, registry.send("DELETE", "/v2/team/app/manifests/" + image.digest()));
     assertThat(registry.tags("team/app")).isEmpty();
     assertThat(store.paths()).noneMatch(path -> path.contains("/tags/1/"));
+  }
+
+  @Test
+  void aCollectionTakesTheMarkersThatKeepAnEmptiedRepositoryListed(@TempDir Path folder)
+      throws Exception {
+    Image image = images.image();
+    registry.push("app", "1", image);
+    mark("repositories/app/_manifests/");
+    mark("repositories/emptied/");
+    mark("repositories/emptied/_manifests/");
+    mark("repositories/emptied/_manifests/tags/");
+
+    String yaml = Files.readString(store.writeConfig(folder, ""));
+    try (OwnStore own = OwnStore.open(ConfigLoader.parse(yaml, Map.of()).config())) {
+      var options = new Collector.Options(false, false, Duration.ofHours(1));
+      own.await(
+          () -> new Collector(own.driver(), Ticker.of(own.vertx()), options).run(Progress.NONE));
+    }
+
+    assertThat(registry.catalog()).containsExactly("app");
+    assertThat(registry.pull("app", "1")).isEqualTo(image);
   }
 
   private void mark(String directory) {

@@ -81,7 +81,7 @@ final class FileTrees {
     }
   }
 
-  private static void requireNoDanglingLink(Path path) throws IOException {
+  static void requireNoDanglingLink(Path path) throws IOException {
     for (Path step = path; step != null && !Files.exists(step); step = step.getParent()) {
       if (Files.isSymbolicLink(step)) {
         throw new IOException(step + " is a symbolic link whose target is missing");

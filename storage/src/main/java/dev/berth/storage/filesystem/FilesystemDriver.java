@@ -199,6 +199,10 @@ public final class FilesystemDriver implements Driver {
   private Future<List<String>> children(StorageKey directory, DirectoryStream.Filter<Path> wanted) {
     return threads.read(
         () -> {
+          if (directory.equals(Layout.repositories())) {
+            // Or a volume that is not mounted would make every blob look like garbage.
+            FileTrees.requireNoDanglingLink(path(directory));
+          }
           List<String> names = new ArrayList<>();
           for (Path child : FileTrees.children(path(directory))) {
             if (wanted.accept(child)) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.berth.config.DriverConfig;
+import dev.berth.storage.Layout;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.DriverContract;
@@ -78,6 +79,15 @@ class FilesystemDriverTest extends DriverContract {
     }
     assertThat(driver.directories(key("dir")).await()).containsExactly("volume");
     assertThat(driver.directories(key("dir/volume")).await()).isEmpty();
+  }
+
+  @Test
+  void aDanglingLinkToAllRepositoriesIsNotAnEmptyRegistry() throws IOException {
+    Path link = root.resolve(Layout.repositories().path());
+    Files.createDirectories(link.getParent());
+    Files.createSymbolicLink(link, path("unmounted"));
+    assertThatThrownBy(() -> driver.directories(Layout.repositories()).await())
+        .hasMessageContaining("repositories is a symbolic link whose target is missing");
   }
 
   @Test
