@@ -15,6 +15,7 @@ import java.time.Instant;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 
 /** The collector's view of the writers' claims. */
@@ -59,6 +60,7 @@ final class ClaimWatch {
             .map(Notice::id)
             .filter(push -> first.isRunning(push, grace.start()))
             .collect(Collectors.toCollection(HashSet::new));
+    AtomicReference<Instant> beforeListing = new AtomicReference<>(grace.start());
     return Futures.repeat(
         () -> {
           if (open.isEmpty()) {
@@ -71,8 +73,9 @@ final class ClaimWatch {
               .compose(slept -> board.list())
               .map(
                   now -> {
-                    // The collector's own renewals keep the latest time moving.
-                    Instant storeTime = now.latest();
+                    // A slow listing mixes old signs of life with new times, so the time comes
+                    // from the listing before. The collector's own renewals keep it moving.
+                    Instant storeTime = beforeListing.getAndSet(now.latest());
                     open.removeIf(push -> !now.isRunning(push, storeTime));
                     return true;
                   });

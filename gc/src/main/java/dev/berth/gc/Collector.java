@@ -31,9 +31,16 @@ public final class Collector {
   private final Ticker ticker;
   private final Options options;
   private final ClaimBoard board;
+  private final int batch;
   private volatile boolean stopped;
 
   public Collector(Driver driver, Ticker ticker, Options options) {
+    this(driver, ticker, options, Sweeper.BATCH);
+  }
+
+  /** A batch is how many items go under one marker. */
+  Collector(Driver driver, Ticker ticker, Options options, int batch) {
+    this.batch = batch;
     this.driver = driver;
     this.ticker = ticker;
     this.options = options;
@@ -92,7 +99,8 @@ public final class Collector {
         .compose(
             surveyed -> {
               holdBack(survey.garbage, watch.first(), watch.grace(), ledger);
-              return new Sweeper(driver, ticker, tenure, survey.garbage, ledger).run(progress);
+              return new Sweeper(driver, ticker, tenure, survey.garbage, ledger, batch)
+                  .run(progress);
             })
         .compose(swept -> watch.removeSpent())
         .compose(cleared -> tidy(survey, ledger, watch.grace()))

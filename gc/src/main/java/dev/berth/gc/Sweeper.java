@@ -30,7 +30,7 @@ import org.slf4j.LoggerFactory;
  * what nobody has claimed.
  */
 final class Sweeper {
-  private static final int BATCH = 4096;
+  static final int BATCH = 4096;
   private static final int MOST_SETBACKS = 3;
   private static final Logger LOG = LoggerFactory.getLogger(Sweeper.class);
 
@@ -41,11 +41,13 @@ final class Sweeper {
   private final Ledger ledger;
   private final List<Step> steps;
   private final Set<StorageKey> gone = new HashSet<>();
+  private final int batch;
   private int next;
   private int setbacks;
   private boolean marked;
 
-  Sweeper(Driver driver, Ticker ticker, Tenure tenure, Garbage garbage, Ledger ledger) {
+  Sweeper(Driver driver, Ticker ticker, Tenure tenure, Garbage garbage, Ledger ledger, int batch) {
+    this.batch = batch;
     this.driver = driver;
     this.ticker = ticker;
     this.tenure = tenure;
@@ -69,29 +71,38 @@ final class Sweeper {
   }
 
   private Future<Void> sweepBatch() {
-    List<List<Item>> levels = levelsOf(steps.subList(next, Math.min(steps.size(), next + BATCH)));
+    List<List<Item>> levels = levelsOf(steps.subList(next, Math.min(steps.size(), next + batch)));
+    int before = gone.size();
+    BooleanSupplier intentStands = fromNow();
     return announce(Marker.Phase.INTENT, levels)
+        // Once the intent has expired, a push can pass it unseen, and a HEAD would deny its image.
         .compose(
-            intended -> {
-              long posted = ticker.nanos();
-              int before = gone.size();
-              BooleanSupplier allowed =
-                  () -> tenure.holds() && ticker.since(posted).compareTo(Lease.USABLE) < 0;
-              return announce(Marker.Phase.CONDEMNED, levels)
-                  .compose(condemned -> remove(levels.iterator(), allowed))
-                  .map(
-                      whole -> {
-                        tenure.require();
-                        if (!whole && gone.size() == before && ++setbacks > MOST_SETBACKS) {
-                          throw new CollectionException(
-                              "the store is too slow to remove anything within a marker's "
-                                  + Lease.USABLE.toSeconds()
-                                  + " s");
-                        }
-                        return whole;
-                      })
-                  .mapEmpty();
-            });
+            intended ->
+                intentStands.getAsBoolean() ? condemn(levels) : Future.succeededFuture(false))
+        .map(
+            whole -> {
+              tenure.require();
+              if (!whole && gone.size() == before && ++setbacks > MOST_SETBACKS) {
+                throw new CollectionException(
+                    "the store is too slow to remove anything within a marker's "
+                        + Lease.USABLE.toSeconds()
+                        + " s");
+              }
+              return whole;
+            })
+        .mapEmpty();
+  }
+
+  private Future<Boolean> condemn(List<List<Item>> levels) {
+    BooleanSupplier allowed = fromNow();
+    return announce(Marker.Phase.CONDEMNED, levels)
+        .compose(condemned -> remove(levels.iterator(), allowed));
+  }
+
+  /** Tells whether a request may still be sent under the marker that is about to be posted. */
+  private BooleanSupplier fromNow() {
+    long posted = ticker.nanos();
+    return () -> tenure.holds() && ticker.since(posted).compareTo(Lease.USABLE) < 0;
   }
 
   private static List<List<Item>> levelsOf(List<Step> batch) {

@@ -142,9 +142,12 @@ public final class Claims {
                                 .transform(either -> Futures.of(outcome))));
   }
 
-  /** A write that the store did not answer may yet land, so then the lease is left to expire. */
+  /**
+   * A write that the store did not answer may yet land, so then the lease is left to expire. A
+   * lapse may hide such a write: of several that fail side by side, only one is reported.
+   */
   private Future<Void> finish(String id, @Nullable Throwable failure) {
-    return failure instanceof StoreUnavailableException
+    return failure instanceof StoreUnavailableException || failure instanceof Lease.LapsedException
         ? Future.succeededFuture()
         : board.finishPush(id);
   }
