@@ -1,0 +1,14 @@
+package dev.berth.gc;
+
+import dev.berth.storage.async.Ticker;
+import dev.berth.storage.driver.Driver;
+
+/** Lets a small store take several markers to sweep. */
+public final class SmallBatches {
+  private SmallBatches() {}
+
+  public static Collector collector(
+      Driver driver, Ticker ticker, Collector.Options options, int batch) {
+    return new Collector(driver, ticker, options, batch);
+  }
+}
