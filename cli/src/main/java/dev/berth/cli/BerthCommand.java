@@ -25,6 +25,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       ServeCommand.class,
       CheckCommand.class,
       GarbageCollectCommand.class,
+      FsckCommand.class,
       InitCommand.class,
       UserCommand.class,
       CertCommand.class,

@@ -19,6 +19,7 @@ import java.util.regex.Pattern;
  * docker/registry/v2/
  *   _berth/marker, claims/                       see {@link dev.berth.storage.claim}
  *   _berth/last-collection.json                  how the latest collection ended
+ *   _berth/corrupt/ALG-HEX/ALG-HEX               see {@link #setAside}
  *   blobs/ALG/HE/HEX/data                        layers, configs and manifests
  *   repositories/NAME/
  *     _layers/ALG/HEX/link                       the repository holds this blob
@@ -40,7 +41,7 @@ public final class Layout {
   /** The directory that puts a repository in the catalog. */
   public static final String MANIFESTS = "_manifests";
 
-  static final String LAYERS = "_layers";
+  public static final String LAYERS = "_layers";
   private static final String OWN = "_berth";
   public static final String UPLOADS = "_uploads";
 
@@ -87,6 +88,16 @@ public final class Layout {
     return ROOT;
   }
 
+  /** Where fsck keeps a corrupt blob, by the digest that it should have and the one it has. */
+  public static StorageKey setAside(Digest expected, Digest actual) {
+    return ROOT.child(OWN + "/corrupt/" + flat(expected) + "/" + flat(actual));
+  }
+
+  public static SpoolKey asideSpool(UploadId id) {
+    StorageKey directory = ROOT.child(OWN + "/corrupt/copying/" + id.uuid());
+    return new SpoolKey(directory, directory.child("data"), directory.child("startedat"));
+  }
+
   public static StorageKey marker() {
     return ROOT.child(OWN + "/marker");
   }
@@ -126,7 +137,7 @@ public final class Layout {
    * Keeps {@code _layers} in being for a repository with no blobs. distribution 2 knows a
    * repository by that directory, and its collector sweeps the manifests of one without it.
    */
-  static StorageKey layersKeeper(RepoName repo) {
+  public static StorageKey layersKeeper(RepoName repo) {
     return repository(repo).child(KEEPER);
   }
 

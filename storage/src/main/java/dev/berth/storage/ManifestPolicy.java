@@ -11,7 +11,7 @@ import dev.berth.oci.MediaTypes;
 import java.util.List;
 
 /** Applies the {@code validation} and {@code policy} settings to a pushed manifest. */
-record ManifestPolicy(ValidationConfig config) {
+public record ManifestPolicy(ValidationConfig config) {
   private static final String PLUGIN_CONFIG = "application/vnd.docker.plugin.v1+json";
 
   void check(Manifest manifest) {
@@ -27,14 +27,14 @@ record ManifestPolicy(ValidationConfig config) {
   }
 
   /** The blobs that must be in the repository first. */
-  List<Descriptor> requiredBlobs(Manifest manifest) {
+  public List<Descriptor> requiredBlobs(Manifest manifest) {
     return manifest.blobs().stream()
         .filter(blob -> !blob.isForeign() || manifest.config().filter(blob::equals).isPresent())
         .toList();
   }
 
   /** The entries of an index that must be in the repository first. */
-  List<Descriptor> requiredChildren(Manifest manifest) {
+  public List<Descriptor> requiredChildren(Manifest manifest) {
     return manifest.children().stream().filter(this::isRequired).toList();
   }
 

@@ -1,0 +1,131 @@
+package dev.berth.gc;
+
+import dev.berth.storage.Layout;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.async.Ticker;
+import dev.berth.storage.claim.ClaimBoard;
+import dev.berth.storage.claim.Lease;
+import dev.berth.storage.claim.Marker;
+import dev.berth.storage.claim.Name;
+import dev.berth.storage.claim.Notice;
+import dev.berth.storage.claim.Notices;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.StoreUnavailableException;
+import io.vertx.core.Future;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Removes blob files that pushes may be replacing. It takes the collector's lease and marker, so
+ * that no new write of them starts, lets those under way land, and spares a file that has changed.
+ */
+public record Eviction(Driver driver, Ticker ticker) {
+  public static final int MAX_BLOBS = 64;
+
+  /** An upload does not say when it ends. One that has claimed is only a rename or a copy away. */
+  private static final Duration UPLOADS_LAND_IN = Duration.ofSeconds(2);
+
+  private static final Duration PAUSE = Duration.ofMillis(250);
+  private static final Duration PATIENCE = Duration.ofMinutes(5);
+
+  /** Reports each blob that it removes. Waits for a collector, but not for ever. */
+  public Future<Void> remove(List<BlobWalk.Blob> blobs, Consumer<BlobWalk.Blob> removed) {
+    long began = ticker.nanos();
+    ClaimBoard board = new ClaimBoard(driver, ticker);
+    return Futures.repeat(
+        () ->
+            Tenure.during(board, Duration.ZERO, () -> false, held -> marked(held, blobs, removed))
+                .map(false)
+                .recover(
+                    failure ->
+                        failure instanceof CollectorBusyException
+                                && ticker.since(began).compareTo(PATIENCE) < 0
+                            ? ticker.sleep(PAUSE).map(true)
+                            : Future.failedFuture(failure)));
+  }
+
+  private Future<Void> marked(
+      Tenure tenure, List<BlobWalk.Blob> blobs, Consumer<BlobWalk.Blob> removed) {
+    List<Name> names = blobs.stream().map(blob -> Name.data(blob.digest())).toList();
+    long posted = ticker.nanos();
+    BooleanSupplier allowed =
+        () -> tenure.holds() && ticker.since(posted).compareTo(Lease.USABLE) < 0;
+    tenure.require();
+    return driver
+        .postOnce(Layout.marker(), Marker.encode(Marker.Phase.INTENT, names))
+        .compose(marked -> ticker.sleep(UPLOADS_LAND_IN))
+        .compose(slept -> awaitOpenPushes(allowed))
+        .compose(quiet -> Futures.forEach(blobs, 8, blob -> removeIfSame(blob, allowed, removed)))
+        .transform(
+            outcome -> lift(tenure, outcome.cause()).transform(lifted -> Futures.of(outcome)));
+  }
+
+  private Future<Void> awaitOpenPushes(BooleanSupplier allowed) {
+    ClaimBoard board = new ClaimBoard(driver, ticker);
+    return board
+        .list()
+        .compose(
+            first -> {
+              Set<String> open = running(first);
+              return Futures.repeat(
+                  () ->
+                      open.isEmpty() || !allowed.getAsBoolean()
+                          ? Future.succeededFuture(false)
+                          : ticker
+                              .sleep(PAUSE)
+                              .compose(slept -> board.list())
+                              .onSuccess(now -> open.retainAll(running(now)))
+                              .map(true));
+            });
+  }
+
+  private static Set<String> running(Notices notices) {
+    Instant now = notices.latest();
+    return notices
+        .of(Notice.Kind.PUSH)
+        .map(Notice::id)
+        .filter(id -> notices.isRunning(id, now))
+        .collect(Collectors.toCollection(HashSet::new));
+  }
+
+  private Future<Void> removeIfSame(
+      BlobWalk.Blob blob, BooleanSupplier allowed, Consumer<BlobWalk.Blob> removed) {
+    StorageKey key = blob.file().key();
+    return driver
+        .stat(key)
+        .compose(
+            now ->
+                now.equals(Optional.of(blob.file()))
+                    ? driver.removeAll(List.of(key), allowed)
+                    : Future.succeededFuture(0))
+        .map(
+            count -> {
+              if (count > 0) {
+                removed.accept(blob);
+              }
+              return count;
+            })
+        .mapEmpty();
+  }
+
+  /** A request that got no answer may yet land, so then the marker is left to expire. */
+  private Future<Void> lift(Tenure tenure, @Nullable Throwable failure) {
+    if (failure instanceof StoreUnavailableException) {
+      tenure.leaveToExpire();
+      return Future.succeededFuture();
+    }
+    return driver
+        .removeAll(List.of(Layout.marker()), tenure::hasLease)
+        .onFailure(unclear -> tenure.leaveToExpire())
+        .mapEmpty();
+  }
+}

@@ -1,0 +1,47 @@
+package dev.berth.gc.fsck;
+
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.Layout;
+import dev.berth.storage.StoredFile;
+import dev.berth.storage.driver.StorageKey;
+import java.util.Optional;
+
+/** A link whose presence promises that certain other files are there and sound. */
+sealed interface Anchor {
+  StorageKey key(RepoName repo);
+
+  record Tagged(Tag tag) implements Anchor {
+    @Override
+    public StorageKey key(RepoName repo) {
+      return Layout.tagLink(repo, tag);
+    }
+  }
+
+  record Revision(Digest digest) implements Anchor {
+    @Override
+    public StorageKey key(RepoName repo) {
+      return Layout.revisionLink(repo, digest);
+    }
+  }
+
+  record Layer(Digest digest) implements Anchor {
+    @Override
+    public StorageKey key(RepoName repo) {
+      return Layout.layerLink(repo, digest);
+    }
+  }
+
+  static Optional<Anchor> of(StoredFile file) {
+    if (file instanceof StoredFile.TagLink link && Tag.isValid(link.tag())) {
+      return Optional.of(new Tagged(new Tag(link.tag())));
+    }
+    if (file instanceof StoredFile.RevisionLink link) {
+      return Optional.of(new Revision(link.digest()));
+    }
+    return file instanceof StoredFile.LayerLink link
+        ? Optional.of(new Layer(link.digest()))
+        : Optional.empty();
+  }
+}

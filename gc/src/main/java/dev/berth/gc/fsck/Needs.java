@@ -1,0 +1,24 @@
+package dev.berth.gc.fsck;
+
+import dev.berth.config.ValidationConfig;
+import dev.berth.oci.Descriptor;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.RepoName;
+import dev.berth.storage.ManifestPolicy;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Which of a manifest's references its repository must hold. It may lack the others. */
+@FunctionalInterface
+public interface Needs {
+  List<Descriptor> of(RepoName repo, Manifest manifest);
+
+  /** Just what a push of the manifest would have to find. */
+  static Needs asPushed(ValidationConfig validation) {
+    ManifestPolicy policy = new ManifestPolicy(validation);
+    return (repo, manifest) ->
+        Stream.concat(
+                policy.requiredBlobs(manifest).stream(), policy.requiredChildren(manifest).stream())
+            .toList();
+  }
+}
