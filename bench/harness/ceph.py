@@ -10,6 +10,8 @@ import uuid
 from dataclasses import dataclass
 from email.utils import formatdate
 from pathlib import Path
+from urllib.parse import urlencode
+from xml.etree import ElementTree
 
 from .client import HOST, Client
 from .content import Blob
@@ -36,7 +38,10 @@ class Ceph:
         return bucket
 
     def settings(self, bucket: str) -> dict[str, object]:
-        """A registry's config. Without redirects, a check reads what the registry itself serves."""
+        return {"storage": self.storage(bucket)}
+
+    def storage(self, bucket: str) -> dict[str, object]:
+        """Without redirects, a check reads what the registry itself serves."""
         s3 = {
             "bucket": bucket,
             "region": "us-east-1",
@@ -46,7 +51,16 @@ class Ceph:
             "secretkey": _SECRET_KEY,
         }
         cache = {"blobdescriptor": "inmemory"}
-        return {"storage": {"s3": s3, "cache": cache, "redirect": {"disable": True}}}
+        return {"s3": s3, "cache": cache, "redirect": {"disable": True}}
+
+    def keys(self, bucket: str, prefix: str = "") -> set[str]:
+        found: list[str] = []
+        while True:
+            query = urlencode({"prefix": prefix, "marker": found[-1] if found else ""})
+            page = ElementTree.fromstring(self._ask("GET", f"/{bucket}", 200, f"?{query}"))
+            found += [key.text or "" for key in page.iterfind("{*}Contents/{*}Key")]
+            if page.findtext("{*}IsTruncated") != "true":
+                return set(found)
 
     def remove(self, bucket: str, blob: Blob) -> None:
         """Fails if the blob is not in the bucket."""
@@ -72,14 +86,14 @@ class Ceph:
                 return count
         raise BenchError(f"requests to {bucket} do not stop")
 
-    def _ask(self, method: str, path: str, status: int) -> None:
+    def _ask(self, method: str, path: str, status: int, query: str = "") -> bytes:
         # Signature version 2, which Ceph takes, needs no library.
         date = formatdate(usegmt=True)
         mac = hmac.digest(_SECRET_KEY.encode(), f"{method}\n\n\n{date}\n{path}".encode(), "sha1")
         authorization = f"AWS {_ACCESS_KEY}:{base64.b64encode(mac).decode()}"
         headers = {"Date": date, "Authorization": authorization}
-        with self.client.request(method, path, status, headers=headers):
-            pass
+        with self.client.request(method, path + query, status, headers=headers) as reply:
+            return reply.read()
 
 
 def logged_requests(log: bytes, bucket: str) -> int:

@@ -19,9 +19,7 @@ def main() -> int:
     parser = _parser()
     args = parser.parse_args()
     options = Options(args.rounds, args.seconds, args.trial, args.berth.absolute(), args.scratch)
-    for number in STOP_SIGNALS:
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
+    interrupt_on_signals()
     try:
         return _run(options, select(args.suites))
     except BenchError as error:
@@ -30,6 +28,12 @@ def main() -> int:
     except KeyboardInterrupt:
         _say("interrupted")
         return INTERRUPTED
+
+
+def interrupt_on_signals() -> None:
+    for number in STOP_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
 
 
 def select(words: Sequence[str]) -> Mapping[str, Sequence[Row]]:
@@ -83,9 +87,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("suites", nargs="*", default=["core"], metavar="SUITE[:ROW,...]", help="default: core")
-    add("--rounds", type=_positive, default=3, metavar="N", help="samples a figure (default: 3)")
-    add("--seconds", type=_positive, default=2, metavar="N", help="of a rate sample (default: 2)")
+    add("--rounds", type=positive, default=3, metavar="N", help="samples a figure (default: 3)")
+    add("--seconds", type=positive, default=2, metavar="N", help="of a rate sample (default: 2)")
     add("--trial", action="store_true", help=f"1/{TRIAL_DIVISOR} sizes; targets are not judged")
+    add_place_options(parser)
+    return parser
+
+
+def add_place_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add(
         "--berth",
         type=Path,
@@ -100,10 +110,9 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="where the stores and logs go (default: /var/tmp)",
     )
-    return parser
 
 
-def _positive(text: str) -> int:
+def positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
     return int(text)

@@ -83,9 +83,9 @@ class Client:
         octets = {"Content-Type": "application/octet-stream"}
         start = time.perf_counter()
         with self.request("POST", f"{REPOSITORY}/blobs/uploads/", 202) as reply:
-            upload = _location(reply)
+            upload = location(reply)
         with self.request("PATCH", upload, 202, blob, octets) as reply:
-            upload = _location(reply)
+            upload = location(reply)
         self.expect("PUT", f"{upload}{'&' if '?' in upload else '?'}digest={blob.digest}", 201)
         return time.perf_counter() - start
 
@@ -122,6 +122,6 @@ class Client:
                 yield block
 
 
-def _location(reply: http.client.HTTPResponse) -> str:
-    location = urlsplit(reply.getheader("Location", ""))
-    return f"{location.path}?{location.query}" if location.query else location.path
+def location(reply: http.client.HTTPResponse) -> str:
+    url = urlsplit(reply.getheader("Location", ""))
+    return f"{url.path}?{url.query}" if url.query else url.path

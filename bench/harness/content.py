@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from .lab import MIB
 
 MANIFEST_TYPE = "application/vnd.oci.image.manifest.v1+json"
+INDEX_TYPE = "application/vnd.oci.image.index.v1+json"
 
 
 class Blob:

@@ -50,7 +50,7 @@ class Lab:
         self._exits = contextlib.ExitStack()
         self._shared: dict[object, Any] = {}
         try:
-            self._root = tempfile.mkdtemp(prefix="berth-bench-", dir=options.scratch.resolve())
+            self.root = tempfile.mkdtemp(prefix="berth-bench-", dir=options.scratch.resolve())
         except OSError as error:
             raise BenchError(f"cannot write in {options.scratch}: {error.strerror}") from error
 
@@ -67,7 +67,7 @@ class Lab:
                         os.killpg(process.pid, signal.SIGKILL)
                     process.wait()
             self._exits.close()
-            shutil.rmtree(self._root)
+            shutil.rmtree(self.root)
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
@@ -76,7 +76,7 @@ class Lab:
         self._exits.callback(action)
 
     def directory(self, name: str) -> Path:
-        return Path(tempfile.mkdtemp(prefix=f"{name}-", dir=self._root))
+        return Path(tempfile.mkdtemp(prefix=f"{name}-", dir=self.root))
 
     def shared(self, start: Callable[["Lab"], T]) -> T:
         """Calls `start` on first use only, so that rows can share a server."""
@@ -89,7 +89,7 @@ class Lab:
         return size // TRIAL_DIVISOR if self.options.trial else size
 
     def require_space(self, size: int) -> None:
-        free = shutil.disk_usage(self._root).free
+        free = shutil.disk_usage(self.root).free
         if free < size:
             raise BenchError(
                 f"{size // MIB} MiB are needed in {self.options.scratch} and {free // MIB} MiB"

@@ -13,6 +13,7 @@ from pathlib import Path
 from .client import HOST, Client
 from .content import Blob
 from .lab import BenchError, Lab, find_program, last_errors
+from .layout import data_key
 
 BERTH = "Berth"
 DISTRIBUTION = "distribution"
@@ -93,8 +94,7 @@ class StaticServer(Server):
 
 
 def blob_key(blob: Blob) -> str:
-    algorithm, digits = blob.digest.split(":")
-    return f"docker/registry/v2/blobs/{algorithm}/{digits[:2]}/{digits}/data"
+    return data_key(blob.digest)
 
 
 def berth(lab: Lab, java_opts: str = "", settings: Mapping[str, object] | None = None) -> Registry:

@@ -1,0 +1,1 @@
+"""The soak: two replicas, clients, collectors and kills on one store."""
