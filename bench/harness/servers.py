@@ -73,11 +73,10 @@ class Server:
         raise BenchError(f"{self.name} {cause} at start-up\n{last_errors(self.home)}".strip())
 
     def peak_resident_mib(self) -> float:
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        peak = re.search(r"^VmHWM:\s*(\d+) kB", status, re.MULTILINE)
+        peak = peak_resident_mib(self.process.pid)
         if peak is None:
             raise BenchError(f"{self.name} has exited")
-        return int(peak[1]) / 1024
+        return peak
 
 
 class Registry(Server):
@@ -91,6 +90,12 @@ class StaticServer(Server):
         file.parent.mkdir(parents=True, exist_ok=True)
         with open(file, "wb") as out:
             out.writelines(blocks)
+
+
+def peak_resident_mib(pid: int) -> float | None:
+    """Of a child that has not been waited for. None once it has exited."""
+    peak = re.search(r"^VmHWM:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_text(), re.MULTILINE)
+    return int(peak[1]) / 1024 if peak else None
 
 
 def blob_key(blob: Blob) -> str:

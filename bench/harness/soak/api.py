@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from ..client import HOST, TIMEOUT_SECONDS, location
 from ..content import INDEX_TYPE, MANIFEST_TYPE
+from ..images import Image, digest_of
 from ..lab import BenchError
-from .images import Image, digest_of
 
 
 class Cut(Exception):

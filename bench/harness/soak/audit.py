@@ -4,8 +4,8 @@ import collections
 from collections.abc import Iterable
 
 from .. import layout
+from ..images import Image, digest_of, signature
 from ..lab import BenchError
-from .images import Image, digest_of, signature
 
 _SHOWN = 10
 

@@ -7,6 +7,7 @@ import time
 from .fleet import Command, Fleet
 from .stores import Store
 from .tally import Tally, say
+from .user import PUSHED
 
 KILLS = "kills"
 BY_COMMAND = "collections completed by the command"
@@ -31,6 +32,9 @@ class Chaos:
 
     def run_commands(self, stop: threading.Event) -> None:
         dice = random.Random(f"{self._seed} commands")
+        # The command refuses a store that nothing was pushed to.
+        while not self._tally[PUSHED] and not stop.wait(0.1):
+            pass
         while not stop.is_set():
             self._command_wanted.clear()
             self._command = self._fleet.command("garbage-collect", "-m", "--json")

@@ -112,7 +112,7 @@ def _traffic(seconds: int, fleet: Fleet, chaos: Chaos, users: Sequence[User], ta
 
 
 def _conclude(fleet: Fleet, store: Store, users: Sequence[User], tally: Tally) -> None:
-    fleet.collect_everything()
+    fleet.command("garbage-collect", "-m", "--grace", "0", "--json").removed_blobs()
     keys = store.keys()
     held = [(tag, user.verify(tag)) for user in users for tag in user.tags]
     tagged = [(tag.repository, tag.name, image) for tag, image in held if image]

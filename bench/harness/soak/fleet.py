@@ -1,23 +1,17 @@
 """The processes on the store: two replicas that collect, and the collector as a command."""
 
 import json
-import re
 import subprocess
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..lab import BenchError, Lab, last_errors
+from ..serverlog import ServerLog
 from ..servers import Registry, berth
 from .api import Endpoint
 from .stores import Store
 
 COMMAND_SECONDS = 180
-# A dead collector's lease lasts 30 s.
-_BUSY_SECONDS = 120
-_COLLECTED = re.compile(r"@@COLLECTED@@")
-_TROUBLE = re.compile(r"@@TROUBLE@@")
-_BUSY = "another collector"
 
 
 @dataclass(frozen=True)
@@ -39,10 +33,10 @@ class Command:
             raise BenchError(f"{self.process.args!r} ran for {COMMAND_SECONDS} s") from error
 
     def removed_blobs(self) -> int | None:
-        """Waits for a collection. None if it was killed, or another collector was at work."""
+        """Waits for a collection. None if it was killed."""
         if self.finish() == 0:
             return int(json.loads(self.output())["removed"]["blobs"])
-        if self.killed or _BUSY in last_errors(self.home):
+        if self.killed:
             return None
         raise BenchError(f"garbage-collect failed: {last_errors(self.home)}")
 
@@ -61,7 +55,7 @@ class Fleet:
             "storage": {**store.settings, "delete": {"enabled": True}},
             "gc": {"interval": "2s", "grace": f"{grace}s", "untagged": True},
         }
-        self._homes: list[Path] = []
+        self._logs: list[ServerLog] = []
         self.replicas = [self._start(), self._start()]
 
     def endpoints(self) -> list[Endpoint]:
@@ -80,34 +74,18 @@ class Fleet:
 
     def command(self, *words: str) -> Command:
         home = self._lab.directory(words[0])
-        line = [str(self._lab.options.launcher), *words, str(self._homes[0] / "config.yml")]
+        config = self.replicas[0].server.home / "config.yml"
+        line = [str(self._lab.options.launcher), *words, str(config)]
         return Command(self._lab.spawn(line, home), home)
-
-    def collect_everything(self) -> None:
-        deadline = time.monotonic() + _BUSY_SECONDS
-        while time.monotonic() < deadline:
-            command = self.command("garbage-collect", "-m", "--grace", "0", "--json")
-            if command.removed_blobs() is not None:
-                return
-            # Once a replica has got through, no dead collector is in the way.
-            before = len(self.collections())
-            while len(self.collections()) == before and time.monotonic() < deadline:
-                time.sleep(0.1)
-        raise BenchError(f"the last collection could not start in {_BUSY_SECONDS} s")
 
     def collections(self) -> list[int]:
         """How many blobs each of the replicas' completed collections removed."""
-        found = (_COLLECTED.search(line) for line in self._log())
-        return [int((match[1] or "0").replace(",", "")) for match in found if match]
+        return [run.blobs for log in self._logs for run in log.collections()]
 
     def complaints(self) -> list[str]:
-        return [line for line in self._log() if _TROUBLE.search(line)]
-
-    def _log(self) -> list[str]:
-        logs = ((home / "stderr").read_text(errors="replace") for home in self._homes)
-        return [line for log in logs for line in log.splitlines()]
+        return [line for log in self._logs for line in log.complaints()]
 
     def _start(self) -> Replica:
         server = berth(self._lab, settings=self._settings)
-        self._homes.append(server.home)
+        self._logs.append(ServerLog(server.home))
         return Replica(server, Endpoint(server.client.port))

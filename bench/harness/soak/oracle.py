@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from ..images import Image, digest_of
 from ..lab import BenchError
-from .images import Image, digest_of
 
 
 @dataclass

@@ -6,10 +6,10 @@ import threading
 import time
 from dataclasses import dataclass
 
+from .. import images
+from ..images import Image, digest_of
 from ..lab import BenchError
-from . import images
 from .api import Api, Cut
-from .images import Image, digest_of
 from .oracle import Tag
 from .tally import Tally
 

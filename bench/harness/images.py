@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ..content import INDEX_TYPE, MANIFEST_TYPE
+from .content import INDEX_TYPE, MANIFEST_TYPE
 
 _SIGNATURE_TYPE = "application/vnd.example.signature"
 
