@@ -178,7 +178,8 @@ class User:
         if source or self._dice.random() < 0.5:
             source = source or self._dice.choice(_SHARED_REPOSITORIES)
             path = f"/v2/{repository}/blobs/uploads/?mount={digest}&from={source}"
-            started = self._api.ask("POST", path, [201] if self._holds(source, blob) else [201, 202])
+            statuses = [201] if self._holds(source, blob) else [201, 202]
+            started = self._api.ask("POST", path, statuses)
             if started.status == 201:
                 self._tally.add("blobs mounted")
                 return
