@@ -36,7 +36,10 @@ enum Duel {
     static final Piece INDEX = Piece.index("index", IMAGE);
   }
 
-  private static final int EAGER_POLLS = Integer.getInteger("weave.polls", 0);
+  /**
+   * A writer that meets a marker looks again this often at any point, and then once all is quiet.
+   */
+  private static final int EAGER_POLLS = Integer.getInteger("weave.polls", 1);
 
   private final boolean tells;
 

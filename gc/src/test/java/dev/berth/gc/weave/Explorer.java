@@ -3,7 +3,10 @@ package dev.berth.gc.weave;
 import dev.berth.gc.weave.Scheduler.Step;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 
 /**
@@ -22,6 +25,7 @@ final class Explorer {
   }
 
   private final List<Choice> path = new ArrayList<>();
+  private final Set<Map<String, List<Integer>>> shapes = new HashSet<>();
   private final BitSet asleep = new BitSet();
 
   /** For each side, the last of the other's steps that is bound to come before its next. */
@@ -32,25 +36,24 @@ final class Explorer {
 
   private Explorer() {}
 
-  /** Yields the number of distinct schedules. */
-  static int explore(Supplier<Scene> scenes) {
+  /** Yields the {@linkplain Scheduler#shape shape} of each distinct schedule. */
+  static Set<Map<String, List<Integer>>> explore(Supplier<Scene> scenes) {
     Explorer explorer = new Explorer();
-    int schedules = 0;
     do {
-      schedules += explorer.play(scenes.get()) ? 1 : 0;
+      explorer.play(scenes.get());
     } while (explorer.backtrack());
-    return schedules;
+    return explorer.shapes;
   }
 
-  private boolean play(Scene scene) {
+  private void play(Scene scene) {
     depth = 0;
     redundant = false;
     separate();
     scene.play(this::pick, step -> Fault.NONE, this::separate);
     if (!redundant) {
+      shapes.add(scene.scheduler.shape(Scene.LASTING));
       scene.finish();
     }
-    return !redundant;
   }
 
   /** Time passes only when both sides wait, so no step can move across that. */

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -28,9 +29,32 @@ class InterleavingTest {
   @EnumSource
   void everyInterleavingKeepsTheGuarantees(Duel duel) {
     for (int batch : new int[] {Scene.ONE_BATCH, 2}) {
-      int schedules = Explorer.explore(() -> duel.scene(Blind.NOBODY, batch, Duration.ZERO));
+      int schedules = Explorer.explore(() -> duel.scene(Blind.NOBODY, batch, Duration.ZERO)).size();
       System.out.println(duel + " in batches of " + batch + ": " + schedules + " schedules");
       assertThat(schedules).isGreaterThan(1);
+    }
+  }
+
+  @Test
+  void reductionLeavesOutNoScheduleThatChanceFinds() {
+    Supplier<Scene> scenes =
+        () -> Duel.MANIFEST_PUT.scene(Blind.NOBODY, Scene.ONE_BATCH, Duration.ZERO);
+    var explored = Explorer.explore(scenes);
+    Random random = new Random(SEED);
+    for (int i = 0; i < 200 * ROUNDS; i++) {
+      Scene scene = scenes.get();
+      Function<List<Step>, Step> bursts = inBursts(random);
+      scene.play(
+          waiting -> {
+            Scheduler.Actor actor = bursts.apply(waiting).actor();
+            return waiting.stream()
+                .filter(step -> step.actor().equals(actor))
+                .findFirst()
+                .orElseThrow();
+          },
+          step -> Fault.NONE,
+          () -> {});
+      assertThat(explored).contains(scene.scheduler.shape(Scene.LASTING));
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.berth.gc.weave;
 
 import dev.berth.storage.async.Ticker;
+import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.driver.StoreUnavailableException;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
@@ -8,7 +9,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.function.Consumer;
@@ -100,6 +103,25 @@ final class Scheduler {
 
   void after(Duration time, Runnable action) {
     timers.add(new Timer(nanos + time.toNanos(), timersSet++, action));
+  }
+
+  /** For each process's steps, how many of the others' that conflict with it came before. */
+  Map<String, List<Integer>> shape(List<StorageKey> lasting) {
+    Map<String, List<Integer>> shape = new HashMap<>();
+    List<Step> before = new ArrayList<>();
+    for (Event event : history) {
+      Step step = event.step();
+      long conflicts =
+          before.stream()
+              .filter(
+                  other ->
+                      !other.actor().equals(step.actor())
+                          && other.access().conflictsWith(step.access(), lasting))
+              .count();
+      shape.computeIfAbsent(step.actor().name, name -> new ArrayList<>()).add((int) conflicts);
+      before.add(step);
+    }
+    return shape;
   }
 
   String history() {
