@@ -1,5 +1,6 @@
 package dev.berth.gc.fsck;
 
+import dev.berth.oci.Algorithm;
 import dev.berth.oci.ApiException;
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.Digest;
@@ -47,7 +48,11 @@ final class Inspection {
 
   /** A layer link or revision link, and what is wrong with the data behind it. */
   private record Held(Link link, Digest stored, Optional<Fault> data) {
+    /** A damaged alias no longer says where its data is, so that need not be missing. */
     Result faults() {
+      if (link.fault().isPresent() && stored.algorithm() != Algorithm.SHA256 && lacksData()) {
+        return Result.of(link.fault());
+      }
       return Result.sum(List.of(Result.of(link.fault()), Result.of(data)));
     }
 
