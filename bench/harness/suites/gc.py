@@ -131,8 +131,14 @@ class _Pulls:
         gc = {"interval": f"{_INTERVAL_SECONDS}s", "grace": "0s", "untagged": True}
         self._server = berth(lab, settings={"storage": _storage(self._history), "gc": gc})
         self._log = ServerLog(self._server.home)
-        self._seen = 0
         self._samples: dict[str, list[float]] = collections.defaultdict(list)
+        # The first collection follows the start too closely to have usual pulls before it.
+        while not self._log.collections():
+            if self._server.process.poll() is not None or self._log.complaints():
+                raise BenchError(f"Berth did not collect: {last_errors(self._server.home)}")
+            time.sleep(0.1)
+        self._seen = 1
+        self._history.restore()
 
     def sample(self, column: str, _seconds: int) -> float:
         if not self._samples[column]:
@@ -146,8 +152,11 @@ class _Pulls:
         began = run.began - _OPENING_SECONDS
         usual = [took for due, took in pulls if due + took < began]
         during = [took for due, took in pulls if due + took >= began and due <= run.ended]
-        if run.blobs != self._history.garbage_blobs or not usual or not during:
-            raise BenchError("a collection began before its garbage was back; is the machine idle?")
+        if run.blobs != self._history.garbage_blobs:
+            raise BenchError(
+                f"a collection removed {run.blobs} blobs, not {self._history.garbage_blobs};"
+                " it may have begun before they were all back"
+            )
         self._samples[_USUAL].append(_p99_ms(usual))
         self._samples[BERTH].append(_p99_ms(during))
         self._history.restore()
@@ -175,6 +184,8 @@ class _Pulls:
 
 
 def _p99_ms(seconds: Sequence[float]) -> float:
+    if not seconds:
+        raise BenchError("no pull fell in the time to be measured; is the machine idle?")
     return 1000 * sorted(seconds)[math.ceil(0.99 * len(seconds)) - 1]
 
 
