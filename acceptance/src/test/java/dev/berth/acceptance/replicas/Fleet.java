@@ -67,6 +67,10 @@ final class Fleet implements AutoCloseable {
     replicas.get(replica).kill();
   }
 
+  void awaitRequestToDeadReplica() throws IOException, InterruptedException {
+    nginx.awaitLog("Connection refused");
+  }
+
   void restart(int replica) throws IOException, InterruptedException {
     replicas.get(replica).close();
     replicas.set(replica, serve(address(replica)));

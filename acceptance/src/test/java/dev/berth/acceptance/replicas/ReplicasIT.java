@@ -1,6 +1,7 @@
 package dev.berth.acceptance.replicas;
 
 import static dev.berth.acceptance.rig.RegistryClient.expect;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.fail;
 
@@ -14,6 +15,8 @@ import dev.berth.acceptance.rig.Programs;
 import dev.berth.acceptance.rig.RegistryClient;
 import dev.berth.acceptance.rig.S3Server;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;
@@ -23,7 +26,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -34,12 +36,11 @@ import org.junit.jupiter.api.io.TempDir;
 /** Three processes on one Ceph bucket. */
 class ReplicasIT {
   private static final int LARGE_LAYER = 11 << 20;
-  private static final int MOST_KILLS = 10;
   private static Fleet fleet;
 
   private final Map<String, Image> acknowledged = new ConcurrentHashMap<>();
   private final AtomicBoolean pushing = new AtomicBoolean(true);
-  private final AtomicInteger setbacks = new AtomicInteger();
+
   private final ExecutorService pool = Executors.newCachedThreadPool();
 
   @BeforeAll
@@ -73,23 +74,17 @@ class ReplicasIT {
     String upload = URI.create(doomed.startUpload("app")).getPath();
     expect(202, doomed.send("PATCH", upload, orphan));
 
-    fleet.kill(0);
+    killInMidChunk(upload);
     expect(201, replica(1, "app").send("PUT", RegistryClient.closing(upload, orphan)));
     awaitMoreTags(4, pushers);
     fleet.restart(0);
     awaitMoreTags(4, pushers);
-    // A kill that falls between a replica's requests is hidden by nginx, and shows too little.
-    for (int kills = 1; setbacks.get() == 0 && kills < MOST_KILLS; kills++) {
-      fleet.kill(kills % Fleet.SIZE);
-      fleet.restart(kills % Fleet.SIZE);
-      awaitMoreTags(4, pushers);
-    }
     pushing.set(false);
     for (Future<Void> pusher : pushers) {
       pusher.get();
     }
 
-    assertThat(setbacks).as("requests that met the dead replica").hasPositiveValue();
+    fleet.awaitRequestToDeadReplica();
     for (int i = 0; i < Fleet.SIZE; i++) {
       PatientClient replica = replica(i, "app");
       assertThat(replica.tags()).hasSameElementsAs(acknowledged.keySet());
@@ -128,9 +123,25 @@ class ReplicasIT {
     }
   }
 
+  /** So that the kill is sure to cut a request, whatever the pushers are at. */
+  private static void killInMidChunk(String upload) throws Exception {
+    URI doomed = URI.create("http://" + fleet.address(0));
+    try (var socket = new Socket(InetAddress.getLoopbackAddress(), doomed.getPort())) {
+      socket.setSoTimeout(30_000);
+      String head =
+          "PATCH %s HTTP/1.1\r\nHost: berth\r\nContent-Length: 9\r\nExpect: 100-continue\r\n\r\n";
+      socket.getOutputStream().write(head.formatted(upload).getBytes(US_ASCII));
+      assertThat(socket.getInputStream().readNBytes(12))
+          .asString(US_ASCII)
+          .isEqualTo("HTTP/1.1 100");
+      socket.getOutputStream().write(new byte[4]);
+      fleet.kill(0);
+    }
+  }
+
   private Void pushUntilStopped(Form form) throws Exception {
     var images = new Images(form.name().hashCode());
-    var client = new PatientClient(fleet.front(), "app", setbacks::incrementAndGet);
+    var client = new PatientClient(fleet.front(), "app", () -> {});
     for (int i = 0; pushing.get(); i++) {
       Image image = images.image("amd64", i == 2 ? LARGE_LAYER : 400_000);
       client.push(form + "-" + i, image, form);
