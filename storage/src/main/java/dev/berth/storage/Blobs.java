@@ -57,25 +57,23 @@ final class Blobs {
   }
 
   Future<Long> size(RepoName repo, Digest digest) {
-    return toTell(repo, digest, Layout.layerLink(repo, digest))
-        .map(found -> found.orElseThrow(() -> unknown(digest)).size());
-  }
-
-  /** As {@link #follow}, and keeps the collector off what it finds, for the grace period. */
-  Future<Optional<Found>> toTell(RepoName repo, Digest digest, StorageKey link) {
+    StorageKey link = Layout.layerLink(repo, digest);
     return follow(link)
         .compose(
             seen ->
                 Futures.flatMap(
                     seen,
                     found ->
-                        readOnly
-                            ? Future.succeededFuture(seen)
-                            : claims
-                                .mayTell(
-                                    new Claims.Subject(repo, digest, found.stored()),
-                                    () -> follow(link).map(Optional::isPresent))
-                                .map(may -> seen.filter(same -> may))));
+                        mayTell(
+                                new Claims.Subject(repo, digest, found.stored()),
+                                () -> follow(link).map(Optional::isPresent))
+                            .map(may -> seen.filter(same -> may))))
+        .map(found -> found.orElseThrow(() -> unknown(digest)).size());
+  }
+
+  /** Keeps the collector off what was just seen, for the grace period, unless it is too late. */
+  Future<Boolean> mayTell(Claims.Subject seen, Supplier<Future<Boolean>> stillThere) {
+    return readOnly ? Future.succeededFuture(true) : claims.mayTell(seen, stillThere);
   }
 
   Future<Content> open(RepoName repo, Digest digest) {

@@ -20,6 +20,7 @@ import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 /** The registry that a store holds. Each resource has a class of its own; this one joins them. */
 public final class StoredRegistry implements Registry {
@@ -119,10 +120,20 @@ public final class StoredRegistry implements Registry {
 
   @Override
   public Future<Manifest> statManifest(RepoName repo, Digest digest) {
-    return blobs
-        .toTell(repo, digest, Layout.revisionLink(repo, digest))
-        .map(found -> found.orElseThrow(() -> ManifestReads.unknown(repo, digest)))
-        .compose(found -> reads.get(repo, digest));
+    Supplier<Future<Boolean>> stillThere = () -> reads.find(repo, digest).map(Optional::isPresent);
+    return reads
+        .get(repo, digest)
+        .compose(
+            manifest ->
+                blobs
+                    .mayTell(new Claims.Subject(repo, digest, digest), stillThere)
+                    .map(
+                        may -> {
+                          if (!may) {
+                            throw ManifestReads.unknown(repo, digest);
+                          }
+                          return manifest;
+                        }));
   }
 
   @Override
