@@ -119,6 +119,7 @@ class _Pulls:
 
     def __init__(self, lab: Lab) -> None:
         self._history = History(lab.directory("data"), lab.scaled(MANIFESTS))
+        self._rate = lab.scaled(PULLS_A_SECOND)
         self._images = [
             [
                 (f"/v2/{repository}/manifests/{tag}", build.body),
@@ -137,7 +138,10 @@ class _Pulls:
             if self._server.process.poll() is not None or self._log.complaints():
                 raise BenchError(f"Berth did not collect: {last_errors(self._server.home)}")
             time.sleep(0.1)
-        self._seen = 1
+        self._restore()
+
+    def _restore(self) -> None:
+        self._seen = len(self._log.collections())
         self._history.restore()
 
     def sample(self, column: str, _seconds: int) -> float:
@@ -148,7 +152,6 @@ class _Pulls:
     def _watch_one_collection(self) -> None:
         pulls = self._pull_until_collected()
         run = self._log.collections()[self._seen]
-        self._seen += 1
         began = run.began - _OPENING_SECONDS
         usual = [took for due, took in pulls if due + took < began]
         during = [took for due, took in pulls if due + took >= began and due <= run.ended]
@@ -159,7 +162,7 @@ class _Pulls:
             )
         self._samples[_USUAL].append(_p99_ms(usual))
         self._samples[BERTH].append(_p99_ms(during))
-        self._history.restore()
+        self._restore()
 
     def _pull_until_collected(self) -> list[tuple[float, float]]:
         """Each pull counts from when it was due, so a stall shows in every pull that it delays."""
@@ -168,7 +171,7 @@ class _Pulls:
         with contextlib.closing(connection):
             start = time.time()
             while True:
-                due = start + len(pulls) / PULLS_A_SECOND
+                due = start + len(pulls) / self._rate
                 runs = self._log.collections()[self._seen :]
                 if runs and due > runs[0].ended:
                     return pulls
