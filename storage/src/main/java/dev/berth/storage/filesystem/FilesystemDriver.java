@@ -2,6 +2,7 @@ package dev.berth.storage.filesystem;
 
 import dev.berth.config.DriverConfig;
 import dev.berth.storage.Layout;
+import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Content;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.Entry;
@@ -28,13 +29,20 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** A store in a directory, which other processes may use at the same time. */
 public final class FilesystemDriver implements Driver {
   /** Reads of more than a link's few bytes may wait for the disk, and leave the event loop. */
   private static final int LOOKUP_BYTES = 4096;
+
+  /** A removal mostly waits for the journal, so several at once take little longer than one. */
+  private static final int REMOVAL_LANES = 8;
+
+  private static final int FILES_FOR_A_LANE = 64;
 
   private final Path root;
   private final DiskThreads threads;
@@ -140,8 +148,18 @@ public final class FilesystemDriver implements Driver {
   @Override
   public Future<Integer> removeAll(List<StorageKey> keys, BooleanSupplier allowed) {
     Set<Path> kept = Set.of(root, path(Layout.claims()));
-    return threads.write(
-        () -> Removals.removeAll(keys.stream().map(this::path).toList(), allowed, kept::contains));
+    List<Path> files = keys.stream().map(this::path).toList();
+    // The lanes share one position, so that what is gone is always the leading files.
+    AtomicInteger next = new AtomicInteger();
+    int lanes = Math.min(REMOVAL_LANES, 1 + files.size() / FILES_FOR_A_LANE);
+    return Futures.all(
+            Stream.generate(
+                    () ->
+                        threads.change(
+                            () -> Removals.removeAll(files, next, allowed, kept::contains)))
+                .limit(lanes)
+                .toList())
+        .map(ended -> Math.min(next.get(), files.size()));
   }
 
   @Override

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 
@@ -20,13 +21,20 @@ import java.util.function.Predicate;
 final class Removals {
   private Removals() {}
 
-  /** Returns how many of the leading files are gone for good. */
-  static int removeAll(List<Path> files, BooleanSupplier allowed, Predicate<Path> kept)
+  /**
+   * Takes files from the list at a position that other threads may share, and removes them for
+   * good.
+   */
+  static void removeAll(
+      List<Path> files, AtomicInteger next, BooleanSupplier allowed, Predicate<Path> kept)
       throws IOException {
     Set<Path> changed = new HashSet<>();
-    int gone = 0;
-    while (gone < files.size() && allowed.getAsBoolean()) {
-      Path file = files.get(gone++);
+    while (next.get() < files.size() && allowed.getAsBoolean()) {
+      int index = next.getAndIncrement();
+      if (index >= files.size()) {
+        break;
+      }
+      Path file = files.get(index);
       Files.deleteIfExists(file);
       // Also if the file had gone already: whoever removed it may not have lived to sync.
       Path directory = parent(file);
@@ -37,7 +45,6 @@ final class Removals {
     for (Path directory : changed) {
       syncNearest(directory, visited);
     }
-    return gone;
   }
 
   /** Returns whether the path is gone. Never follows or removes a symbolic link. */
