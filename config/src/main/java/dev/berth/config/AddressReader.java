@@ -26,10 +26,17 @@ final class AddressReader {
       }
       return new Address.Unix(http.path("addr"));
     }
-    String text = http.text("addr").strip();
+    Address.Tcp tcp = tcp(http);
+    boolean everyIpv4 = tcp.host().isEmpty() && network == Network.TCP4;
+    return everyIpv4 ? new Address.Tcp("0.0.0.0", tcp.port()) : tcp;
+  }
+
+  /** The {@code addr} of any section. */
+  static Address.Tcp tcp(Section section) {
+    String text = section.text("addr").strip();
     Matcher address = HOST_AND_PORT.matcher(text);
     if (!address.matches() || port(address.group(3)) > MAX_PORT) {
-      throw http.mistake(
+      throw section.mistake(
           "addr",
           "expected HOST:PORT, such as :5000, 127.0.0.1:5000 or \"[::1]:5000\", with a port up to "
               + MAX_PORT
@@ -37,8 +44,7 @@ final class AddressReader {
               + Messages.quote(text));
     }
     String host = address.group(1) != null ? address.group(1) : address.group(2);
-    boolean everyIpv4 = host.isEmpty() && network == Network.TCP4;
-    return new Address.Tcp(everyIpv4 ? "0.0.0.0" : host, port(address.group(3)));
+    return new Address.Tcp(host, port(address.group(3)));
   }
 
   private static int port(String text) {

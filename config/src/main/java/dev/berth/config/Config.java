@@ -8,4 +8,5 @@ public record Config(
     AuthConfig auth,
     ValidationConfig validation,
     ListLimits lists,
+    MonitoringConfig monitoring,
     GcConfig gc) {}

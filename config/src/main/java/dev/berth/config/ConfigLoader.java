@@ -65,6 +65,7 @@ public final class ConfigLoader {
             AuthReader.read(root, http.tls()),
             ValidationReader.read(root),
             ListLimitsReader.read(root),
+            MonitoringReader.read(root),
             GcReader.read(root));
     return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));
   }

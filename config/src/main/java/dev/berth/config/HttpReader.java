@@ -73,8 +73,8 @@ final class HttpReader {
     }
   }
 
-  private static List<String> header(Value value, String key) {
-    String name = key.substring("http.headers.".length());
+  static List<String> header(Value value, String key) {
+    String name = key.substring(key.indexOf(".headers.") + ".headers.".length());
     if (!HEADER_NAME.matcher(name).matches()) {
       throw value.origin().mistake(key, "not a valid header name");
     }

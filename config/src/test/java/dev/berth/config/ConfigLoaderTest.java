@@ -86,6 +86,7 @@ class ConfigLoaderTest {
                     new Children.Listed(List.of(new Platform("arm64", ""))),
                     Set.of("image")),
                 new ListLimits(2000, 1000),
+                MonitoringConfig.OFF,
                 new GcConfig(Optional.of(Duration.ofDays(1)), Duration.ZERO, true)));
   }
 
@@ -114,14 +115,17 @@ class ConfigLoaderTest {
   }
 
   @Test
-  void theStockConfigWarnsOnlyOfWhatIsMissing() {
+  void theStockConfigIsHonouredWhole() {
     LoadedConfig loaded = ConfigLoader.parse(STOCK, Map.of());
 
     assertThat(loaded.config().http().address()).isEqualTo(new Address.Tcp("", 5000));
-    assertThat(loaded.warnings())
-        .containsExactly(
-            "config:12: http.debug: not supported, ignored",
-            "config:13: health: not supported, ignored");
+    assertThat(loaded.warnings()).isEmpty();
+    assertThat(loaded.config().monitoring())
+        .isEqualTo(
+            new MonitoringConfig(
+                Optional.of(new Address.Tcp("", 5001)),
+                Optional.of("/metrics"),
+                List.of(new HealthCheck(new HealthCheck.Storage(), Duration.ofSeconds(10), 3))));
   }
 
   @Test

@@ -70,6 +70,7 @@ record ConfigReload(FileWatcher watcher, Config running, Gate gate) {
         config.http(),
         config.validation(),
         config.lists(),
+        config.monitoring(),
         config.gc(),
         auth);
   }

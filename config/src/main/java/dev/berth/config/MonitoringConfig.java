@@ -1,0 +1,15 @@
+package dev.berth.config;
+
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * The sections {@code http.debug} and {@code health}.
+ *
+ * @param metricsPath on the debug listener, so empty without one
+ */
+public record MonitoringConfig(
+    Optional<Address.Tcp> debugAddress, Optional<String> metricsPath, List<HealthCheck> checks) {
+  public static final MonitoringConfig OFF =
+      new MonitoringConfig(Optional.empty(), Optional.empty(), List.of());
+}
