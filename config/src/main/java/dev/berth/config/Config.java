@@ -6,6 +6,7 @@ public record Config(
     StorageConfig storage,
     HttpConfig http,
     AuthConfig auth,
+    NotificationsConfig notifications,
     ValidationConfig validation,
     ListLimits lists,
     MonitoringConfig monitoring,

@@ -63,6 +63,7 @@ public final class ConfigLoader {
             storage,
             http,
             AuthReader.read(root, http.tls()),
+            NotificationsReader.read(root),
             ValidationReader.read(root),
             ListLimitsReader.read(root),
             MonitoringReader.read(root),

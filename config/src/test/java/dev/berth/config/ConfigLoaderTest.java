@@ -80,6 +80,7 @@ class ConfigLoaderTest {
                     Optional.empty(),
                     List.of()),
                 new AuthConfig.None(),
+                NotificationsConfig.NONE,
                 new ValidationConfig(
                     new Urls.Filtered(
                         List.of(Pattern.compile("^https://")), List.of(Pattern.compile("evil"))),

@@ -91,7 +91,7 @@ class MistakesTest {
           rootdirectory: /a             | rootdirectory: unknown key, ignored; did you mean storage.filesystem.rootdirectory?
           colour: blue                  | colour: unknown key, ignored
           "a\\nb": 1                    | a\\u000ab: unknown key, ignored
-          notifications: {endpoints: [{url: x}]} | notifications: not supported, ignored
+          redis: {addr: x}              | redis: not supported, ignored
           http: {draintimeout: 30}      | http.draintimeout: a bare number is nanoseconds; add a unit such as s
           """)
   void warnsOfWhatIsHarmless(String line, String warning) {

@@ -68,6 +68,7 @@ record ConfigReload(FileWatcher watcher, Config running, Gate gate) {
         config.log(),
         config.storage(),
         config.http(),
+        config.notifications(),
         config.validation(),
         config.lists(),
         config.monitoring(),
