@@ -23,6 +23,14 @@ final class Variables {
           "[^=]*_(SERVICE_HOST=.*|SERVICE_PORT(_[^=]+)?=\\d+|PORT=(tcp|udp|sctp)://.*"
               + "|PORT_\\d+_(TCP|UDP|SCTP)(_PROTO|_PORT|_ADDR)?=.*)");
 
+  /** Where distribution's variables go by a name that its YAML does not have. */
+  private static final Map<String, String> ALIASES =
+      Map.of(
+          "notifications.eventconfig", "events",
+          "health.filecheckers", "file",
+          "health.httpcheckers", "http",
+          "health.tcpcheckers", "tcp");
+
   private static final Pattern INDEX = Pattern.compile("\\d{1,6}");
 
   private final Origin origin;
@@ -85,7 +93,7 @@ final class Variables {
   }
 
   private Value setInSection(Value current, Setting section, List<String> path) {
-    String name = path.get(0);
+    String name = ALIASES.getOrDefault(Settings.join(section.key(), path.get(0)), path.get(0));
     Setting child = Settings.children(section).get(name);
     if (child == null) {
       return unknown(current, section, path);
