@@ -17,6 +17,7 @@
     <module>gc</module>
     <module>server</module>
     <module>cli</module>
+    <module>junit</module>
     <module>acceptance</module>
   </modules>
 
@@ -92,6 +93,11 @@
       <dependency>
         <groupId>dev.berth</groupId>
         <artifactId>berth-cli</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.berth</groupId>
+        <artifactId>berth-junit</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -195,6 +201,10 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-install-plugin</artifactId>
+          <version>3.1.4</version>
         </plugin>
         <plugin>
           <artifactId>maven-shade-plugin</artifactId>

@@ -10,10 +10,19 @@
   <artifactId>berth-acceptance</artifactId>
   <description>Tests of the whole product, through HTTP, real clients and the runnable jar</description>
 
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.berth</groupId>
       <artifactId>berth-cli</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.berth</groupId>
+      <artifactId>berth-junit</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -1,6 +1,7 @@
 package dev.berth.acceptance;
 
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static java.util.stream.Collectors.toSet;
@@ -8,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.io.IOException;
@@ -38,8 +40,12 @@ class ModuleBoundaryTest {
           List.of("storage"),
           "server",
           List.of("gc", "auth"),
+          "junit",
+          List.of("server"),
           "cli",
           List.of("server"));
+
+  private static final String[] PUBLIC_API = {"dev.berth.server.embed", "dev.berth.junit"};
 
   private static final Pattern STORE_PATH_LITERAL =
       Pattern.compile(
@@ -132,6 +138,33 @@ class ModuleBoundaryTest {
         .dependOnClassesThat()
         .haveSimpleName("StorageKey")
         .check(BERTH);
+  }
+
+  @Test
+  void theExtensionUsesOnlyThePublicApi() {
+    noClasses()
+        .that()
+        .resideInAPackage(packagesOf("junit"))
+        .should()
+        .dependOnClassesThat(
+            resideInAPackage("dev.berth..").and(resideOutsideOfPackages(PUBLIC_API)))
+        .check(BERTH);
+  }
+
+  @Test
+  void thePublicApiShowsNoInternalType() {
+    List<JavaClass> shown =
+        BERTH.that(resideInAnyPackage(PUBLIC_API)).stream()
+            .filter(type -> type.getModifiers().contains(JavaModifier.PUBLIC))
+            .flatMap(type -> type.getMembers().stream())
+            .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+            .flatMap(member -> member.getAllInvolvedRawTypes().stream())
+            .filter(type -> !type.isPrimitive())
+            .toList();
+
+    assertThat(shown)
+        .isNotEmpty()
+        .allMatch(resideInAnyPackage(PUBLIC_API).or(resideInAnyPackage("java..", "org.junit..")));
   }
 
   private static Stream<String> reachableFrom(String module) {

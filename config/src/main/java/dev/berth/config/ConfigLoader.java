@@ -45,10 +45,25 @@ public final class ConfigLoader {
     return parse(TextFiles.normalize(yaml), "config", env);
   }
 
+  /**
+   * Loads values by their dotted keys, in the map's order. Each is written as in a variable.
+   *
+   * @throws ConfigException for the first mistake, which an unknown key is too
+   */
+  public static LoadedConfig fromKeys(Map<String, String> settings) {
+    List<String> warnings = new ArrayList<>();
+    Value empty =
+        new YamlTree(line -> new Origin("setting"), warnings).parse("version: " + VERSION, "");
+    return read(Variables.applyKeys(empty, settings, warnings), warnings);
+  }
+
   private static LoadedConfig parse(String yaml, String source, Map<String, String> env) {
     List<String> warnings = new ArrayList<>();
     Value file = new YamlTree(line -> Origin.line(source, line), warnings).parse(yaml, "");
-    Value written = Variables.apply(file, env, warnings);
+    return read(Variables.apply(file, env, warnings), warnings);
+  }
+
+  private static LoadedConfig read(Value written, List<String> warnings) {
     new Audit(warnings).checkSection(written, Settings.ROOT);
 
     Map<String, Object> effective = new LinkedHashMap<>();

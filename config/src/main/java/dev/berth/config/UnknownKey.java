@@ -43,6 +43,12 @@ record UnknownKey(Setting parent, String name, List<String> below, Origin origin
     warnings.add(origin.say(key, "unknown key, ignored" + hint));
   }
 
+  ConfigException refusal() {
+    String hint =
+        strictKeyMeant().or(this::keyMeant).map(key -> "; did you mean " + key + "?").orElse("");
+    return origin.mistake(Settings.join(parent.key(), name), "unknown key" + hint);
+  }
+
   private Optional<String> strictKeyMeant() {
     // A dotted key, such as "http.tls.key:", is a path that YAML does not follow.
     for (String part : name.split("\\.", -1)) {

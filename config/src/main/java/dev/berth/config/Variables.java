@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** Applies one {@code REGISTRY_*} variable to the tree, replacing the node that it names. */
+/** Applies one {@code REGISTRY_*} variable or dotted key, replacing the node that it names. */
 final class Variables {
   static final String CONFIGURATION_PATH = "REGISTRY_CONFIGURATION_PATH";
   private static final String PREFIX = "REGISTRY_";
@@ -37,8 +37,12 @@ final class Variables {
   private final String text;
   private final List<String> warnings;
 
-  private Variables(String name, String text, List<String> warnings) {
+  /** A key, unlike a variable's name, keeps its case and is never meant for another program. */
+  private final boolean byKey;
+
+  private Variables(String name, String text, List<String> warnings, boolean byKey) {
     this.origin = new Origin(name);
+    this.byKey = byKey;
     this.text = text;
     this.warnings = warnings;
   }
@@ -53,8 +57,18 @@ final class Variables {
     for (var variable : overrides) {
       List<String> path = segments(variable.getKey());
       root =
-          new Variables(variable.getKey(), variable.getValue(), warnings)
+          new Variables(variable.getKey(), variable.getValue(), warnings, false)
               .set(root, Settings.ROOT, path);
+    }
+    return root;
+  }
+
+  static Value applyKeys(Value file, Map<String, String> settings, List<String> warnings) {
+    Value root = file;
+    for (var setting : settings.entrySet()) {
+      root =
+          new Variables("setting", setting.getValue(), warnings, true)
+              .set(root, Settings.ROOT, List.of(setting.getKey().split("\\.", -1)));
     }
     return root;
   }
@@ -122,8 +136,8 @@ final class Variables {
 
   private Value setInMap(Value current, Setting map, List<String> path) {
     Value.Mapping mapping = Typed.mapping(current, map.key());
-    String name = String.join("_", path);
-    mapping.entries().keySet().removeIf(name::equalsIgnoreCase);
+    String name = String.join(byKey ? "." : "_", path);
+    mapping.entries().keySet().removeIf(byKey ? name::equals : name::equalsIgnoreCase);
     if (!text.isBlank()) {
       Setting.Type type =
           map.type() == Setting.Type.TEXT_MAP ? Setting.Type.TEXT : Setting.Type.TEXTS;
@@ -140,8 +154,11 @@ final class Variables {
   }
 
   private Value unknown(Value current, Setting parent, List<String> path) {
-    new UnknownKey(parent, path.get(0), rest(path), origin)
-        .report(warnings, key -> PREFIX + key.replace('.', '_').toUpperCase(Locale.ROOT));
+    var unknown = new UnknownKey(parent, path.get(0), rest(path), origin);
+    if (byKey) {
+      throw unknown.refusal();
+    }
+    unknown.report(warnings, key -> PREFIX + key.replace('.', '_').toUpperCase(Locale.ROOT));
     return current;
   }
 
