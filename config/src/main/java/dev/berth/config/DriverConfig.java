@@ -9,4 +9,12 @@ public sealed interface DriverConfig
   record Filesystem(Path root, int maxThreads) implements DriverConfig {}
 
   record InMemory() implements DriverConfig {}
+
+  /** Its key under {@code storage}. */
+  default String name() {
+    if (this instanceof S3Config) {
+      return "s3";
+    }
+    return this instanceof Filesystem ? "filesystem" : "inmemory";
+  }
 }

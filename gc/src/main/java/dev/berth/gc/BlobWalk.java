@@ -42,6 +42,22 @@ public final class BlobWalk {
             });
   }
 
+  /** The size of all blobs, by one listing at a time, so that requests hardly notice. */
+  public static Future<Long> totalBytes(Driver driver) {
+    return shards(driver)
+        .compose(
+            shards ->
+                Futures.map(
+                    shards,
+                    1,
+                    shard ->
+                        blobsIn(driver, shard)
+                            .map(
+                                blobs ->
+                                    blobs.stream().mapToLong(blob -> blob.file().size()).sum())))
+        .map(sizes -> sizes.stream().mapToLong(Long::longValue).sum());
+  }
+
   private static Future<List<StorageKey>> below(Driver driver, StorageKey directory) {
     return driver
         .directories(directory)

@@ -28,15 +28,21 @@ public final class RegistryServer implements AutoCloseable {
   private final Deque<Runnable> stops;
 
   private final Address address;
+  private final Optional<Address.Tcp> debugAddress;
   private final ConfigReload reload;
   private final CollectionSchedule collection;
 
   private RegistryServer(
-      Deque<Runnable> stops, Address address, ConfigReload reload, CollectionSchedule collection) {
+      Deque<Runnable> stops,
+      Address address,
+      Optional<Address.Tcp> debugAddress,
+      ConfigReload reload,
+      CollectionSchedule collection) {
     this.collection = collection;
     this.stops = stops;
     this.reload = reload;
     this.address = address;
+    this.debugAddress = debugAddress;
   }
 
   /** Returns once the server listens. Throws {@link StartupException} if it cannot. */
@@ -54,14 +60,18 @@ public final class RegistryServer implements AutoCloseable {
       FileWatcher watcher = new FileWatcher(RELOAD_INTERVAL);
       stops.push(watcher::close);
       ServerTls tls = ServerTls.load(config.http().tls(), watcher);
+      Monitoring monitoring = new Monitoring(config);
+      stops.push(monitoring::close);
       int loops = Math.min(Runtime.getRuntime().availableProcessors(), MAX_EVENT_LOOPS);
       Vertx vertx = newVertx(loops);
       stops.push(() -> vertx.close().await());
-      Store store = Store.open(vertx, config);
+      Store store = Store.open(vertx, config, monitoring.metrics());
       stops.push(store.driver()::close);
       Gate gate = Gate.open(vertx, config.auth(), watcher, Clock.systemUTC());
       stops.push(gate::close);
-      Api api = new Api(config, store.registry(), gate, log, tls);
+      Api api =
+          new Api(
+              config, store.registry(), gate, log, tls, monitoring.health(), monitoring.metrics());
       Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
       Chores chores = new Chores();
       stops.push(chores::close);
@@ -71,8 +81,14 @@ public final class RegistryServer implements AutoCloseable {
       stops.push(chores::stop);
       CollectionSchedule collection = new CollectionSchedule(config, store.driver());
       collection.start(chores);
+      stops.push(monitoring::drain);
+      monitoring.start(vertx, store.driver(), collection, tls);
       return new RegistryServer(
-          stops, listener.address(), new ConfigReload(watcher, config, gate), collection);
+          stops,
+          listener.address(),
+          monitoring.address(),
+          new ConfigReload(watcher, config, gate),
+          collection);
     } catch (RuntimeException e) {
       stops.forEach(Runnable::run);
       throw e;
@@ -99,6 +115,11 @@ public final class RegistryServer implements AutoCloseable {
   /** Where it listens, with the real port if a free one was asked for. */
   public Address address() {
     return address;
+  }
+
+  /** The same for the listener of {@code http.debug}. */
+  public Optional<Address.Tcp> debugAddress() {
+    return debugAddress;
   }
 
   /** How the latest collection of the store ended, whichever replica or command ran it. */

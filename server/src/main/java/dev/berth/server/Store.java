@@ -3,6 +3,8 @@ package dev.berth.server;
 import dev.berth.config.Config;
 import dev.berth.config.DriverConfig;
 import dev.berth.config.S3Config;
+import dev.berth.server.metrics.Metrics;
+import dev.berth.server.metrics.TimedDriver;
 import dev.berth.storage.NoDeleteRegistry;
 import dev.berth.storage.ReadOnlyRegistry;
 import dev.berth.storage.Registry;
@@ -20,9 +22,10 @@ import java.time.Clock;
 
 /** The driver that the settings ask for, and the registry over it with all its wrappers. */
 record Store(Driver driver, Registry registry) {
-  static Store open(Vertx vertx, Config config) {
+  static Store open(Vertx vertx, Config config, Metrics metrics) {
     Clock clock = Clock.systemUTC();
-    Driver stored = driver(vertx, config.storage().driver(), clock, false);
+    DriverConfig kind = config.storage().driver();
+    Driver stored = TimedDriver.over(driver(vertx, kind, clock, false), kind, metrics);
     Driver driver =
         config
             .storage()

@@ -42,6 +42,9 @@ public final class TestServer implements AutoCloseable {
     return client;
   }
 
+  /** For the listener of {@code http.debug}. */
+ public Client debug() { return new Client(server.debugAddress().orElseThrow()); }
+
   /** A repository that no other test uses. */
   public Repo newRepo() {
     return client.newRepo();

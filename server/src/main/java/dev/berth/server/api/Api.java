@@ -7,11 +7,13 @@ import dev.berth.auth.Refusal;
 import dev.berth.config.Config;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
+import dev.berth.server.health.Health;
 import dev.berth.server.http.AccessLog;
 import dev.berth.server.http.ClientAddresses;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Query;
 import dev.berth.server.http.Urls;
+import dev.berth.server.metrics.Metrics;
 import dev.berth.server.tls.ServerTls;
 import dev.berth.storage.Registry;
 import dev.berth.storage.async.Futures;
@@ -42,8 +44,19 @@ public final class Api {
   private final Optional<TokenReplies> tokens;
   private final ClientAddresses addresses;
   private final Challenges challenges;
+  private final Health health;
+  private final RequestMetrics metrics;
 
-  public Api(Config config, Registry registry, Gate gate, AccessLog accessLog, ServerTls tls) {
+  public Api(
+      Config config,
+      Registry registry,
+      Gate gate,
+      AccessLog accessLog,
+      ServerTls tls,
+      Health health,
+      Metrics metrics) {
+    this.health = health;
+    this.metrics = new RequestMetrics(metrics);
     this.prefix = config.http().prefix();
     this.configuredHeaders = config.http().headers();
     this.urls = new Urls(config.http());
@@ -58,13 +71,18 @@ public final class Api {
   }
 
   public void handle(HttpServerRequest request) {
+    if (health.answerProbe(request)) {
+      return;
+    }
     Exchange exchange = new Exchange(request);
+    RequestMetrics.Watch watch = metrics.begin();
     exchange
-        .onLoop(Futures.attempt(() -> route(exchange)))
+        .onLoop(Futures.attempt(() -> route(exchange, watch)))
         .recover(failure -> ErrorReplies.send(exchange, failure))
         .onComplete(
             replied -> {
               exchange.finish();
+              watch.answered(exchange);
               accessLog.record(request, addresses.forLog(request), exchange.user());
             });
   }
@@ -88,7 +106,13 @@ public final class Api {
         .onComplete(sent -> request.connection().close());
   }
 
-  private Future<Void> route(Exchange exchange) {
+  private Future<Void> route(Exchange exchange, RequestMetrics.Watch watch) {
+    if (!health.passes()) {
+      return ErrorReplies.refuse(
+          exchange,
+          ApiError.UNAVAILABLE.because(
+              "a health check fails; /debug/health and the log say which"));
+    }
     HttpServerRequest request = exchange.request();
     HttpServerResponse response = exchange.response();
     Optional<X509Certificate> certificate = tls.verifiedPeer(request);
@@ -110,6 +134,7 @@ public final class Api {
             .filter(found -> !found.route().isTokenServer() || tokens.isPresent())
             .orElseThrow(Api::noSuchRoute);
     Route route = target.route();
+    watch.routed(route);
     if (!route.takes(request.method()) && !request.method().equals(HttpMethod.OPTIONS)) {
       response.putHeader(HttpHeaders.ALLOW, route.allow());
       throw ApiError.UNSUPPORTED.because("this path takes only " + route.allow());

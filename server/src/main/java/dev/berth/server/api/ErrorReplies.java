@@ -41,7 +41,12 @@ final class ErrorReplies {
       exchange.abort();
       return Future.succeededFuture();
     }
-    ApiException refusal = explain(exchange, failure);
+    return refuse(exchange, explain(exchange, failure));
+  }
+
+  /** Logs nothing. */
+  static Future<Void> refuse(Exchange exchange, ApiException refusal) {
+    HttpServerResponse response = exchange.response();
     response.setStatusCode(refusal.status());
     response
         .headers()

@@ -2,6 +2,7 @@ package dev.berth.server.tls;
 
 import dev.berth.config.FileWatcher;
 import dev.berth.config.TlsConfig;
+import dev.berth.server.metrics.Metrics;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.ClientAuth;
 import io.vertx.core.http.HttpConnection;
@@ -15,6 +16,7 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 
 /**
  * TLS whose key manager and trust manager follow the files. The listener's options are set once and
@@ -62,6 +64,26 @@ final class ReloadingTls implements ServerTls {
       options.setClientAuth(policy.required() ? ClientAuth.REQUIRED : ClientAuth.REQUEST);
     }
     cipherSuites.forEach(options::addEnabledCipherSuite);
+  }
+
+  @Override
+  public void register(Metrics metrics) {
+    expiry(metrics, "server", keys::chain);
+    expiry(metrics, "client_ca", trust::allAuthorities);
+  }
+
+  private static void expiry(
+      Metrics metrics, String use, Supplier<List<X509Certificate>> certificates) {
+    metrics.gauge(
+        "berth_certificate_expiry_timestamp_seconds",
+        "When the first of the certificates expires",
+        () ->
+            certificates.get().stream()
+                .mapToDouble(one -> one.getNotAfter().toInstant().toEpochMilli() / 1e3)
+                .min()
+                .orElse(Double.NaN),
+        "use",
+        use);
   }
 
   @Override

@@ -31,6 +31,10 @@ final class ServerKeyManager extends X509ExtendedKeyManager {
     return manager;
   }
 
+  List<X509Certificate> chain() {
+    return recent.get(0).chain();
+  }
+
   private synchronized ServerCertificate use(ServerCertificate fresh) {
     recent = Stream.concat(Stream.of(fresh), recent.stream().limit(1)).toList();
     return fresh;

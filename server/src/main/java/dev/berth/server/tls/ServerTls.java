@@ -2,6 +2,7 @@ package dev.berth.server.tls;
 
 import dev.berth.config.FileWatcher;
 import dev.berth.config.TlsConfig;
+import dev.berth.server.metrics.Metrics;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerOptions;
@@ -19,6 +20,9 @@ public interface ServerTls {
   }
 
   default void configure(HttpServerOptions options) {}
+
+  /** Reports when the certificates in use expire. */
+  default void register(Metrics metrics) {}
 
   /** Starts to look after open connections, for as long as {@code vertx} runs. */
   default void start(Vertx vertx) {}

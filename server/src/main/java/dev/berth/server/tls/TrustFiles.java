@@ -81,7 +81,7 @@ final class TrustFiles {
     return current;
   }
 
-  private List<X509Certificate> allAuthorities() {
+  synchronized List<X509Certificate> allAuthorities() {
     return authorities.values().stream().flatMap(List::stream).distinct().toList();
   }
 
