@@ -1,7 +1,15 @@
 package dev.berth.config;
 
 import static dev.berth.config.Samples.with;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class MonitoringReaderTest {
@@ -22,7 +30,9 @@ class MonitoringReaderTest {
           health: {tcp: [{addr: "peer:1", threshold: -1}]} | health.tcp.threshold: expected
           """)
   void aMistakeIsNamed(String yaml, String message) {
-    assertThatThrownBy(() -> with(yaml)).isInstanceOf(ConfigException.class).hasMessageContaining(message);
+    assertThatThrownBy(() -> with(yaml))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining(message);
   }
 
   @Test
@@ -35,7 +45,8 @@ class MonitoringReaderTest {
 
   @Test
   void headerValuesAreNotShown() {
-    LoadedConfig loaded = with("health: {http: [{uri: 'http://peer', headers: {Authorization: [hunter2]}}]}");
+    LoadedConfig loaded =
+        with("health: {http: [{uri: 'http://peer', headers: {Authorization: [hunter2]}}]}");
 
     assertThat(loaded.effectiveYaml()).contains("Authorization").doesNotContain("hunter2");
   }
@@ -52,7 +63,8 @@ class MonitoringReaderTest {
     assertThat(ConfigLoader.parse(Samples.MINIMAL, env).config().monitoring().checks())
         .containsExactly(
             new HealthCheck(new HealthCheck.File(Path.of("/down")), usual, 1),
-            new HealthCheck(new HealthCheck.Http(URI.create("http://peer"), Map.of(), 200, usual), usual, 1),
+            new HealthCheck(
+                new HealthCheck.Http(URI.create("http://peer"), Map.of(), 200, usual), usual, 1),
             new HealthCheck(new HealthCheck.Tcp(new Address.Tcp("peer", 1), usual), usual, 2));
   }
 }

@@ -43,7 +43,9 @@ public final class TestServer implements AutoCloseable {
   }
 
   /** For the listener of {@code http.debug}. */
- public Client debug() { return new Client(server.debugAddress().orElseThrow()); }
+  public Client debug() {
+    return new Client(server.debugAddress().orElseThrow());
+  }
 
   /** A repository that no other test uses. */
   public Repo newRepo() {

@@ -1,13 +1,25 @@
 package dev.berth.acceptance.monitoring;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.net.httpserver.HttpServer;
 import dev.berth.acceptance.api.Client;
 import dev.berth.acceptance.api.Connection;
 import dev.berth.acceptance.api.TestServer;
+import dev.berth.acceptance.rig.Await;
+import dev.berth.server.StartupException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -62,13 +74,15 @@ class HealthTest {
   void anHttpCheckFailsOnlyAfterItsThresholdInARow() throws Exception {
     var statuses = new LinkedBlockingQueue<Integer>();
     List<String> seen = new CopyOnWriteArrayList<>();
-    HttpServer peer = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    HttpServer peer =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     peer.createContext(
         "/",
         exchange -> {
           seen.add(exchange.getRequestMethod() + " " + exchange.getRequestHeaders().get("X-Key"));
           try (exchange) {
-            exchange.sendResponseHeaders(Objects.requireNonNullElse(statuses.poll(30, TimeUnit.SECONDS), 500), -1);
+            exchange.sendResponseHeaders(
+                Objects.requireNonNullElse(statuses.poll(30, TimeUnit.SECONDS), 500), -1);
           } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
           }
@@ -76,7 +90,9 @@ class HealthTest {
     peer.start();
     String uri = "http://127.0.0.1:" + peer.getAddress().getPort() + "/up";
     try (TestServer berth =
-        checking("http: [{uri: '%s?key=secret', headers: {X-Key: [k]}, statuscode: 204, interval: 10ms, timeout: 1m, threshold: 2}]".formatted(uri))) {
+        checking(
+            "http: [{uri: '%s?key=secret', headers: {X-Key: [k]}, statuscode: 204, interval: 10ms, timeout: 1m, threshold: 2}]"
+                .formatted(uri))) {
       statuses.addAll(List.of(200, 204, 200));
       Await.until("the fourth try", () -> seen.size() == 4);
       berth.client().get("/readyz").expect(200);
@@ -92,16 +108,21 @@ class HealthTest {
 
   @Test
   void aPeerThatAcceptsAndSaysNothingPassesOnlyTheTcpCheck() throws Exception {
-    try (var silent = new ServerSocket(0, 1000, InetAddress.getLoopbackAddress())) {
+    var silent = new ServerSocket(0, 1000, InetAddress.getLoopbackAddress());
+    try {
       String address = "127.0.0.1:" + silent.getLocalPort();
       try (TestServer berth =
-          checking("tcp: [{addr: '%s', interval: 200ms}], http: [{uri: 'http://%<s', timeout: 50ms}]".formatted(address))) {
+          checking(
+              "tcp: [{addr: '%s', interval: 200ms}], http: [{uri: 'http://%<s', timeout: 50ms}]"
+                  .formatted(address))) {
         assertThat(awaitFailure(berth, "http://" + address)).isNotBlank();
         assertThat(berth.debug().get("/debug/health").json().has(address)).isFalse();
 
         silent.close();
         assertThat(awaitFailure(berth, address)).contains("refused");
       }
+    } finally {
+      silent.close();
     }
   }
 
@@ -109,7 +130,10 @@ class HealthTest {
   void aStoreThatGivesErrorsFailsItsCheckAndScrapesGoOn() throws Exception {
     Path root = folder.resolve("store");
     try (TestServer berth =
-        TestServer.onDirectory(root).http(DEBUG).section("health: {storagedriver: {enabled: true, interval: 20ms}}").start()) {
+        TestServer.onDirectory(root)
+            .http(DEBUG)
+            .section("health: {storagedriver: {enabled: true, interval: 20ms}}")
+            .start()) {
       String tries = "registry_storage_action_seconds_count{action=\"Stat\",driver=\"filesystem\"}";
       Await.until("some tries", () -> Scrape.of(berth.debug()).value(tries).orElse(0.0) > 5);
       berth.client().get("/readyz").expect(200);
@@ -131,8 +155,11 @@ class HealthTest {
     try (TestServer berth = TestServer.inMemory().http(DEBUG, "draintimeout: 1m").start()) {
       String upload = berth.client().post("/v2/app/blobs/uploads/").expect(202).location();
       CompletableFuture<Void> closed;
-      try (Connection unused = berth.client().request("PATCH", upload).header("Content-Length", 10).begin()) {
-        Scrape.await(berth.debug(), "registry_http_in_flight_requests{handler=\"blob_upload_chunk\"}", 1);
+      Connection unfinished =
+          berth.client().request("PATCH", upload).header("Content-Length", 10).begin();
+      try (unfinished) {
+        Scrape.await(
+            berth.debug(), "registry_http_in_flight_requests{handler=\"blob_upload_chunk\"}", 1);
 
         closed = CompletableFuture.runAsync(berth::close);
 
@@ -146,9 +173,12 @@ class HealthTest {
   @Test
   void aDebugPortInUseStopsTheStartWithTheSettingsName() throws Exception {
     try (var taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      var builder = TestServer.inMemory().http("debug: {addr: '127.0.0.1:" + taken.getLocalPort() + "'}");
+      var builder =
+          TestServer.inMemory().http("debug: {addr: '127.0.0.1:" + taken.getLocalPort() + "'}");
 
-      assertThatThrownBy(builder::start).isInstanceOf(StartupException.class).hasMessageContaining("http.debug.addr");
+      assertThatThrownBy(builder::start)
+          .isInstanceOf(StartupException.class)
+          .hasMessageContaining("http.debug.addr");
     }
   }
 

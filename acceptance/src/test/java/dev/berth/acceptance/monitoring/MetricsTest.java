@@ -1,16 +1,34 @@
 package dev.berth.acceptance.monitoring;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.berth.acceptance.api.Client;
 import dev.berth.acceptance.api.TestServer;
-import dev.berth.acceptance.rig.Store;
+import dev.berth.acceptance.rig.Distribution;
+import dev.berth.acceptance.rig.Image;
+import dev.berth.acceptance.rig.Images;
+import dev.berth.acceptance.rig.Programs;
+import dev.berth.acceptance.rig.RegistryClient;
 import dev.berth.auth.issue.Authority;
 import dev.berth.auth.issue.Credential;
 import dev.berth.auth.issue.Encodings;
+import dev.berth.auth.password.Bcrypt;
 import dev.berth.config.Address;
+import dev.berth.server.metrics.PrometheusMetrics;
+import dev.berth.storage.Layout;
+import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.List;
+import java.util.Set;
 import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -42,7 +60,10 @@ class MetricsTest {
       assertThat(ours.series())
           .containsAll(
               theirs.series().stream()
-                  .filter(one -> one.matches("registry_(http_(in_flight|request_duration)|storage_action.*(GetContent|PutContent|Stat)).*"))
+                  .filter(
+                      one ->
+                          one.matches(
+                              "registry_(http_(in_flight|request_duration)|storage_action.*(GetContent|PutContent|Stat)).*"))
                   .toList());
       assertThat(ours.value("registry_http_request_size_bytes_sum{handler=\"manifest\"}"))
           .contains((double) image.manifest().bytes().length);
@@ -60,8 +81,10 @@ class MetricsTest {
       client(plain).push("app", "v1", new Images(2).image());
     }
     Instant now = Instant.now();
-    Credential issued = Authority.create(now).issueServer("berth", List.of("localhost"), now, Duration.ofDays(3));
-    Path certificate = Files.writeString(folder.resolve("crt"), Encodings.pem(issued.certificate()));
+    Credential issued =
+        Authority.create(now).issueServer("berth", List.of("localhost"), now, Duration.ofDays(3));
+    Path certificate =
+        Files.writeString(folder.resolve("crt"), Encodings.pem(issued.certificate()));
     Path key = Files.writeString(folder.resolve("key"), Encodings.pem(issued.key()));
     try (TestServer berth =
         TestServer.onDirectory(root)
@@ -74,7 +97,9 @@ class MetricsTest {
       lint(scrape);
       assertThat(scrape.value("berth_certificate_expiry_timestamp_seconds{use=\"server\"}"))
           .contains((double) issued.certificate().getNotAfter().toInstant().getEpochSecond());
-      assertThat(scrape.text()).contains("jvm_memory_used_bytes{").doesNotContain("client_ca", "NaN");
+      assertThat(scrape.text())
+          .contains("jvm_memory_used_bytes{")
+          .doesNotContain("client_ca", "NaN");
       Set<String> own = ownNames(scrape.text());
       assertThat(own).containsAll(ownNames(Files.readString(RULES)));
       assertThat(own).isEqualTo(ownNames(Files.readString(HOME.resolve("docs/monitoring.md"))));
@@ -85,8 +110,12 @@ class MetricsTest {
   void theAlertRulesPassTheirTests() throws Exception {
     Programs.require("promtool");
 
-    assertThat(Programs.HOST.run("promtool", "check", "rules", RULES.toString())).contains("SUCCESS");
-    assertThat(Programs.HOST.run("promtool", "test", "rules", RULES.resolveSibling("alerts.test.yml").toString())).contains("SUCCESS");
+    assertThat(Programs.HOST.run("promtool", "check", "rules", RULES.toString()))
+        .contains("SUCCESS");
+    assertThat(
+            Programs.HOST.run(
+                "promtool", "test", "rules", RULES.resolveSibling("alerts.test.yml").toString()))
+        .contains("SUCCESS");
   }
 
   @Test
@@ -96,7 +125,8 @@ class MetricsTest {
     try (TestServer berth = TestServer.onDirectory(folder.resolve("store")).http(DEBUG).start()) {
       client(berth).push("app", "v1", image);
       Scrape.await(berth.debug(), "berth_storage_used_bytes", bytes);
-      String listings = "registry_storage_action_seconds_count{action=\"List\",driver=\"filesystem\"}";
+      String listings =
+          "registry_storage_action_seconds_count{action=\"List\",driver=\"filesystem\"}";
       double before = Scrape.of(berth.debug()).value(listings).orElseThrow();
 
       Scrape again = Scrape.of(berth.debug());
@@ -110,8 +140,8 @@ class MetricsTest {
   }
 
   @Test
-  void anotherProcesssFailedCollectionShows() throws Exception {
-    Path record = folder.resolve(Layout.lastCollection().toString().replaceFirst("^/", ""));
+  void aCollectionThatFailedElsewhereShows() throws Exception {
+    Path record = folder.resolve(Layout.lastCollection().path());
     Files.createDirectories(record.getParent());
     Files.writeString(record, "{\"finished\":\"1970-01-01T00:01:40Z\",\"error\":\"no luck\"}");
     try (TestServer berth = TestServer.onDirectory(folder).http(DEBUG).start()) {
@@ -123,20 +153,49 @@ class MetricsTest {
 
   @Test
   void loginsAreCountedAndNoTextOfAClientBecomesALabel() throws Exception {
-    String users = "users: {zelda: '" + Bcrypt.hash("right", 4) + "'}";
-    try (TestServer berth = TestServer.inMemory().http(DEBUG).section("auth: {builtin: {" + users + "}}").start()) {
+    String users = "users: {zelda: '" + Bcrypt.hash("right") + "'}";
+    try (TestServer berth =
+        TestServer.inMemory().http(DEBUG).section("auth: {builtin: {" + users + "}}").start()) {
       Client client = berth.client();
       client.get("/v2/zebra/manifests/zulu").expect(401);
       client.get("/zigzag").expect(404);
       client.request("ZAP", "/v2/").send().expect(405);
-      client.request("GET", "/v2/token").header("Authorization", basic("zelda:right")).send().expect(200);
-      client.request("GET", "/v2/token").header("Authorization", basic("zelda:wrong")).send().expect(401);
-      client.request("GET", "/v2/token").header("Authorization", basic("zorro:right")).send().expect(401);
+      client
+          .request("GET", "/v2/token")
+          .header("Authorization", basic("zelda:right"))
+          .send()
+          .expect(200);
+      client
+          .request("GET", "/v2/token")
+          .header("Authorization", basic("zelda:wrong"))
+          .send()
+          .expect(401);
+      client
+          .request("GET", "/v2/token")
+          .header("Authorization", basic("zorro:right"))
+          .send()
+          .expect(401);
 
       Scrape.await(berth.debug(), "berth_logins_total{result=\"accepted\"}", 1);
       Scrape.await(berth.debug(), "berth_logins_total{result=\"refused\"}", 2);
-      Scrape.await(berth.debug(), "registry_http_requests_total{code=\"405\",handler=\"base\",method=\"other\"}", 1);
-      assertThat(Scrape.of(berth.debug()).text()).doesNotContainIgnoringCase("zebra", "zulu", "zigzag", "zap", "zelda", "zorro");
+      Scrape.await(
+          berth.debug(),
+          "registry_http_requests_total{code=\"405\",handler=\"base\",method=\"other\"}",
+          1);
+      assertThat(Scrape.of(berth.debug()).text())
+          .doesNotContainIgnoringCase("zebra", "zulu", "zigzag", "zap", "zelda", "zorro");
+    }
+  }
+
+  @Test
+  void aGaugeKeepsDistributionsNameThoughItEndsInTotal() throws Exception {
+    try (var metrics = new PrometheusMetrics()) {
+      metrics.gauge("registry_notifications_pending_total", "Events", () -> 3, "endpoint", "a");
+      Scrape scrape = new Scrape(metrics.scrape());
+
+      assertThat(scrape.value("registry_notifications_pending_total{endpoint=\"a\"}"))
+          .contains(3.0);
+      lint(scrape);
     }
   }
 
@@ -153,10 +212,14 @@ class MetricsTest {
         http: {addr: '127.0.0.1:0', debug: {addr: '127.0.0.1:%d', prometheus: {enabled: true}}}
         """
             .formatted(folder.resolve("distribution"), port);
-    try (var distribution = Distribution.serve(Files.writeString(folder.resolve("config.yml"), yaml))) {
+    try (var distribution =
+        Distribution.serve(Files.writeString(folder.resolve("config.yml"), yaml))) {
       use(distribution.client(), image);
       var debug = new Client(new Address.Tcp("127.0.0.1", port));
-      Scrape.await(debug, "registry_http_requests_total{code=\"200\",handler=\"catalog\",method=\"get\"}", 1);
+      Scrape.await(
+          debug,
+          "registry_http_requests_total{code=\"200\",handler=\"catalog\",method=\"get\"}",
+          1);
       return Scrape.of(debug);
     }
   }
@@ -177,7 +240,11 @@ class MetricsTest {
   }
 
   private static Set<String> ownNames(String text) {
-    return Pattern.compile("\\bberth_\\w+").matcher(text).results().map(MatchResult::group).collect(Collectors.toSet());
+    return Pattern.compile("\\bberth_\\w+")
+        .matcher(text)
+        .results()
+        .map(MatchResult::group)
+        .collect(Collectors.toSet());
   }
 
   private static long layerBytes(Image image) {

@@ -1,6 +1,12 @@
 package dev.berth.acceptance.monitoring;
 
 import dev.berth.acceptance.api.Client;
+import dev.berth.acceptance.rig.Await;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** One reading of a server's metrics. */
 record Scrape(String text) {
@@ -33,7 +39,10 @@ record Scrape(String text) {
   /** Each sample's name and the names of its labels. */
   Set<String> shapes() {
     return series().stream()
-        .map(one -> name(one) + LABEL.matcher(one).results().map(label -> label.group(1)).sorted().toList())
+        .map(
+            one ->
+                name(one)
+                    + LABEL.matcher(one).results().map(label -> label.group(1)).sorted().toList())
         .collect(Collectors.toSet());
   }
 

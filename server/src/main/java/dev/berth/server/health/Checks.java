@@ -76,7 +76,9 @@ public final class Checks {
             .setAbsoluteURI(check.uri().toString())
             .setFollowRedirects(true)
             .setTimeout(check.timeout().toMillis());
-    check.headers().forEach((name, values) -> values.forEach(value -> options.addHeader(name, value)));
+    check
+        .headers()
+        .forEach((name, values) -> values.forEach(value -> options.addHeader(name, value)));
     // The name reaches the log, and a query can hold a secret.
     return new Trial(
         check.uri().toString().replaceFirst("\\?.*", ""),

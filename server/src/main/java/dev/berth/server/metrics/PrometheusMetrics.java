@@ -32,6 +32,12 @@ public final class PrometheusMetrics implements Metrics, AutoCloseable {
   /** To Prometheus 2 a bound is text, and queries written for distribution say "1", not "1.0". */
   private static final Pattern WHOLE_BOUND = Pattern.compile("(?<=[{,]le=\"\\d{1,6})\\.0\"");
 
+  /**
+   * distribution has a gauge named like a counter. The library would cut the name, and promtool
+   * allows it only with no type. So it carries this mark until it is written.
+   */
+  private static final String UNTYPED = "_untyped";
+
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final JvmGcMetrics pauses = new JvmGcMetrics();
@@ -51,7 +57,8 @@ public final class PrometheusMetrics implements Metrics, AutoCloseable {
 
   @Override
   public void gauge(String name, String help, DoubleSupplier value, String... labels) {
-    Gauge.builder(name, value::getAsDouble).description(help).tags(labels).register(registry);
+    String kept = name.endsWith("_total") ? name + UNTYPED : name;
+    Gauge.builder(kept, value::getAsDouble).description(help).tags(labels).register(registry);
   }
 
   @Override
@@ -82,8 +89,15 @@ public final class PrometheusMetrics implements Metrics, AutoCloseable {
         .scrape()
         .lines()
         .filter(line -> !line.endsWith(" NaN"))
-        .map(line -> line.contains("le=\"") ? WHOLE_BOUND.matcher(line).replaceFirst("\"") : line)
+        .map(PrometheusMetrics::asDistributionWrites)
         .collect(Collectors.joining("\n", "", "\n"));
+  }
+
+  private static String asDistributionWrites(String line) {
+    if (line.contains("_total" + UNTYPED)) {
+      return line.replace(UNTYPED + " gauge", " untyped").replace("_total" + UNTYPED, "_total");
+    }
+    return line.contains(".0\"") ? WHOLE_BOUND.matcher(line).replaceFirst("\"") : line;
   }
 
   @Override
