@@ -6,7 +6,10 @@ import dev.berth.config.Config;
 import dev.berth.config.FileWatcher;
 import dev.berth.server.api.Api;
 import dev.berth.server.http.AccessLog;
+import dev.berth.server.metrics.Metrics;
 import dev.berth.server.tls.ServerTls;
+import dev.berth.server.webhook.Events;
+import dev.berth.server.webhook.Webhooks;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.file.FileSystemOptions;
@@ -69,9 +72,11 @@ public final class RegistryServer implements AutoCloseable {
       stops.push(store.driver()::close);
       Gate gate = Gate.open(vertx, config.auth(), watcher, Clock.systemUTC());
       stops.push(gate::close);
+      Metrics metrics = monitoring.metrics();
+      Events events =
+          Webhooks.start(vertx, config, store.driver(), store.registry(), metrics, stops::push);
       Api api =
-          new Api(
-              config, store.registry(), gate, log, tls, monitoring.health(), monitoring.metrics());
+          new Api(config, store.registry(), events, gate, log, tls, monitoring.health(), metrics);
       Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
       Chores chores = new Chores();
       stops.push(chores::close);

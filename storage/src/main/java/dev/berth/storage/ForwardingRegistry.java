@@ -93,7 +93,7 @@ public abstract class ForwardingRegistry implements Registry {
   }
 
   @Override
-  public Future<Void> deleteManifest(RepoName repo, Reference reference) {
+  public Future<List<Tag>> deleteManifest(RepoName repo, Reference reference) {
     return inner.deleteManifest(repo, reference);
   }
 

@@ -7,6 +7,7 @@ import dev.berth.oci.UploadId;
 import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -20,6 +21,8 @@ import java.util.regex.Pattern;
  *   _berth/marker, claims/                       see {@link dev.berth.storage.claim}
  *   _berth/last-collection.json                  how the latest collection ended
  *   _berth/corrupt/ALG-HEX/ALG-HEX               see {@link #setAside}
+ *   _berth/outbox/ENDPOINT/QUEUE/NUMBER.json     an event that waits for a webhook endpoint
+ *   _berth/outbox/ENDPOINT/QUEUE/owner           shows that a process delivers the queue
  *   blobs/ALG/HE/HEX/data                        layers, configs and manifests
  *   repositories/NAME/
  *     _layers/ALG/HEX/link                       the repository holds this blob
@@ -62,6 +65,7 @@ public final class Layout {
       Pattern.compile("_berth/referrers/(\\w+)-(\\w+)/(\\w+)-(\\w+)");
   private static final Pattern IN_UPLOAD =
       Pattern.compile("(" + REPOSITORIES + "/.+?/_uploads/([^/]+))(/.*)?");
+  private static final Pattern EVENT = Pattern.compile(".*/(\\d{12})\\.json");
   private static final String KEEPER = LAYERS + "/_berth/keep";
 
   private Layout() {}
@@ -82,6 +86,30 @@ public final class Layout {
 
   public static StorageKey lastCollection() {
     return ROOT.child(OWN + "/last-collection.json");
+  }
+
+  static StorageKey outbox() {
+    return ROOT.child(OWN + "/outbox");
+  }
+
+  static StorageKey outbox(String endpoint) {
+    return outbox().child(endpoint);
+  }
+
+  static StorageKey eventQueue(String endpoint, String queue) {
+    return outbox(endpoint).child(queue);
+  }
+
+  static StorageKey eventQueueOwner(String endpoint, String queue) {
+    return eventQueue(endpoint, queue).child("owner");
+  }
+
+  static StorageKey event(String endpoint, String queue, long number) {
+    return eventQueue(endpoint, queue).child(String.format(Locale.ROOT, "%012d.json", number));
+  }
+
+  static Optional<Long> eventNumber(StorageKey key) {
+    return match(EVENT, key.path()).map(found -> Long.valueOf(found.group(1)));
   }
 
   public static StorageKey root() {

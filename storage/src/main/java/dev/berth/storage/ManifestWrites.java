@@ -167,12 +167,12 @@ final class ManifestWrites {
   }
 
   /** A referrer entry may stay behind. It counts only while its manifest is linked. */
-  Future<Void> delete(RepoName repo, Digest digest) {
+  Future<List<Tag>> delete(RepoName repo, Digest digest) {
     StorageKey revision = Layout.revisionLink(repo, digest);
     return links
         .read(revision)
         .map(target -> target.orElseThrow(() -> ManifestReads.unknown(repo, digest)))
         .compose(present -> tags.removeAllOf(repo, digest))
-        .compose(untagged -> driver.delete(revision));
+        .compose(untagged -> driver.delete(revision).map(untagged));
   }
 }

@@ -4,7 +4,9 @@ import dev.berth.oci.ApiError;
 import dev.berth.oci.Digest;
 import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
 import io.vertx.core.Future;
+import java.util.List;
 
 /** Refuses to delete blobs, manifests and tags. */
 public final class NoDeleteRegistry extends ForwardingRegistry {
@@ -18,11 +20,11 @@ public final class NoDeleteRegistry extends ForwardingRegistry {
   }
 
   @Override
-  public Future<Void> deleteManifest(RepoName repo, Reference reference) {
+  public Future<List<Tag>> deleteManifest(RepoName repo, Reference reference) {
     return refuse();
   }
 
-  private static Future<Void> refuse() {
+  private static <T> Future<T> refuse() {
     return Future.failedFuture(
         ApiError.UNSUPPORTED.because("deleting is off; set storage.delete.enabled to true"));
   }

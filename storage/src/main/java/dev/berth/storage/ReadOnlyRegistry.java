@@ -59,7 +59,7 @@ public final class ReadOnlyRegistry extends ForwardingRegistry {
   }
 
   @Override
-  public Future<Void> deleteManifest(RepoName repo, Reference reference) {
+  public Future<List<Tag>> deleteManifest(RepoName repo, Reference reference) {
     return refuse();
   }
 

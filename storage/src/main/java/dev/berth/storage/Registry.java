@@ -56,8 +56,11 @@ public interface Registry {
 
   Future<Void> putManifest(RepoName repo, Manifest manifest, List<Tag> tags);
 
-  /** By tag, removes that tag. By digest, removes the manifest and every tag of it. */
-  Future<Void> deleteManifest(RepoName repo, Reference reference);
+  /**
+   * By tag, removes that tag. By digest, removes the manifest and every tag of it, and yields those
+   * tags in order.
+   */
+  Future<List<Tag>> deleteManifest(RepoName repo, Reference reference);
 
   Future<Page<Tag>> tags(RepoName repo, PageRequest page);
 

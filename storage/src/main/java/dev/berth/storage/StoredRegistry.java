@@ -142,12 +142,12 @@ public final class StoredRegistry implements Registry {
   }
 
   @Override
-  public Future<Void> deleteManifest(RepoName repo, Reference reference) {
+  public Future<List<Tag>> deleteManifest(RepoName repo, Reference reference) {
     return turns.exclusive(
         repo,
         () ->
             reference instanceof Tag tag
-                ? tags.delete(repo, tag)
+                ? tags.delete(repo, tag).map(List.<Tag>of())
                 : writes.delete(repo, (Digest) reference));
   }
 

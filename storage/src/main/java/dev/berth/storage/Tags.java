@@ -51,23 +51,26 @@ final class Tags {
         .compose(present -> remove(repo, tag));
   }
 
-  Future<Void> removeAllOf(RepoName repo, Digest digest) {
+  /** Yields the tags that it removed, in order. */
+  Future<List<Tag>> removeAllOf(RepoName repo, Digest digest) {
     return names(repo)
         .compose(
             names ->
-                Futures.forEach(
-                    names,
+                Futures.map(
+                    names.stream().sorted().map(Tag::new).toList(),
                     READS_AT_ONCE,
-                    name -> {
-                      Tag tag = new Tag(name);
-                      return links
-                          .read(Layout.tagLink(repo, tag))
-                          .compose(
-                              target ->
-                                  target.equals(Optional.of(digest))
-                                      ? remove(repo, tag)
-                                      : Future.succeededFuture());
-                    }));
+                    tag -> removeIfOf(repo, tag, digest)))
+        .map(removed -> removed.stream().flatMap(Optional::stream).toList());
+  }
+
+  private Future<Optional<Tag>> removeIfOf(RepoName repo, Tag tag, Digest digest) {
+    return links
+        .read(Layout.tagLink(repo, tag))
+        .compose(
+            target ->
+                target.equals(Optional.of(digest))
+                    ? remove(repo, tag).map(Optional.of(tag))
+                    : Future.succeededFuture(Optional.empty()));
   }
 
   private Future<Void> remove(RepoName repo, Tag tag) {

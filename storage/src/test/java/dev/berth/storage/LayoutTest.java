@@ -34,6 +34,14 @@ class LayoutTest {
   }
 
   @Test
+  void theOutboxsKeys() {
+    String queue = "docker/registry/v2/_berth/outbox/ci/q/";
+    assertThat(Layout.event("ci", "q", 7)).hasToString(queue + "000000000007.json");
+    assertThat(Layout.eventQueueOwner("ci", "q")).hasToString(queue + "owner");
+    assertThat(Layout.eventNumber(Layout.event("ci", "q", 7))).contains(7L);
+  }
+
+  @Test
   void berthsOwnKeys() {
     Digest referrer = Digest.parse("sha512:" + "c".repeat(128));
     assertThat(Layout.layersKeeper(REPO)).hasToString(R + "_layers/_berth/keep");

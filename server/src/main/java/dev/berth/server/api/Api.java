@@ -15,6 +15,7 @@ import dev.berth.server.http.Query;
 import dev.berth.server.http.Urls;
 import dev.berth.server.metrics.Metrics;
 import dev.berth.server.tls.ServerTls;
+import dev.berth.server.webhook.Events;
 import dev.berth.storage.Registry;
 import dev.berth.storage.async.Futures;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
@@ -50,6 +51,7 @@ public final class Api {
   public Api(
       Config config,
       Registry registry,
+      Events events,
       Gate gate,
       AccessLog accessLog,
       ServerTls tls,
@@ -61,7 +63,7 @@ public final class Api {
     this.configuredHeaders = config.http().headers();
     this.urls = new Urls(config.http());
     this.parser = new CallParser(config.lists());
-    this.dispatcher = new Dispatcher(registry, urls);
+    this.dispatcher = new Dispatcher(registry, urls, events);
     this.accessLog = accessLog;
     this.tls = tls;
     this.gate = gate;

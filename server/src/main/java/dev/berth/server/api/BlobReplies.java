@@ -6,6 +6,7 @@ import dev.berth.oci.MediaTypes;
 import dev.berth.server.http.ByteRange;
 import dev.berth.server.http.Downloads;
 import dev.berth.server.http.Exchange;
+import dev.berth.server.webhook.Events;
 import dev.berth.storage.Registry;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Content;
@@ -13,16 +14,18 @@ import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerResponse;
 import java.net.URI;
+import java.util.List;
 import java.util.Optional;
 
 /** Serves and deletes blobs. */
-record BlobReplies(Registry registry) {
+record BlobReplies(Registry registry, Events events) {
   Future<Void> stat(Exchange exchange, Call.StatBlob call) {
     return exchange
         .onLoop(registry.statBlob(call.repo(), call.digest()))
         .compose(
             size -> {
               describe(exchange, call.digest(), size);
+              events.pulledBlob(exchange, call.repo(), call.digest(), size);
               return exchange.response().end();
             });
   }
@@ -32,14 +35,19 @@ record BlobReplies(Registry registry) {
         .onLoop(registry.openBlob(call.repo(), call.digest()))
         .compose(
             content ->
-                Futures.attempt(() -> send(exchange, call.digest(), content))
+                Futures.attempt(
+                        () -> {
+                          events.pulledBlob(exchange, call.repo(), call.digest(), content.size());
+                          return send(exchange, call.digest(), content);
+                        })
                     .andThen(sent -> content.close()));
   }
 
   Future<Void> delete(Exchange exchange, Call.DeleteBlob call) {
     return exchange
         .onLoop(registry.deleteBlob(call.repo(), call.digest()))
-        .compose(deleted -> exchange.response().setStatusCode(202).end());
+        .compose(deleted -> events.deleted(exchange, call.repo(), call.digest(), List.of()))
+        .compose(announced -> exchange.response().setStatusCode(202).end());
   }
 
   private static Future<Void> send(Exchange exchange, Digest digest, Content content) {

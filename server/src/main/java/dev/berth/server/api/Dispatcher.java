@@ -4,6 +4,7 @@ import dev.berth.oci.RepoName;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Json;
 import dev.berth.server.http.Urls;
+import dev.berth.server.webhook.Events;
 import dev.berth.storage.Registry;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
@@ -16,10 +17,10 @@ final class Dispatcher {
   private final ManifestReplies manifests;
   private final ListReplies lists;
 
-  Dispatcher(Registry registry, Urls urls) {
-    blobs = new BlobReplies(registry);
-    uploads = new UploadReplies(registry, urls);
-    manifests = new ManifestReplies(registry, urls);
+  Dispatcher(Registry registry, Urls urls, Events events) {
+    blobs = new BlobReplies(registry, events);
+    uploads = new UploadReplies(registry, urls, events);
+    manifests = new ManifestReplies(registry, urls, events);
     lists = new ListReplies(registry, urls);
   }
 

@@ -9,6 +9,7 @@ import dev.berth.server.http.Downloads;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.SmallBodies;
 import dev.berth.server.http.Urls;
+import dev.berth.server.webhook.Events;
 import dev.berth.storage.Registry;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
@@ -23,13 +24,15 @@ final class ManifestReplies {
 
   private final Registry registry;
   private final Urls urls;
+  private final Events events;
   private final SmallBodies bodies =
       new SmallBodies(
           Manifest.MAX_BYTES,
           BODIES_AT_ONCE_BYTES,
           () -> ApiError.MANIFEST_INVALID.because(413, "a manifest may be at most 4 MiB"));
 
-  ManifestReplies(Registry registry, Urls urls) {
+  ManifestReplies(Registry registry, Urls urls, Events events) {
+    this.events = events;
     this.registry = registry;
     this.urls = urls;
   }
@@ -47,6 +50,7 @@ final class ManifestReplies {
               if (exchange.alreadyHas(manifest.digest().toString())) {
                 return response.setStatusCode(304).end();
               }
+              events.pulledManifest(exchange, call.repo(), call.reference(), manifest);
               response
                   .putHeader(HttpHeaders.CONTENT_TYPE, manifest.mediaType())
                   .putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(manifest.size()));
@@ -65,13 +69,17 @@ final class ManifestReplies {
                       Manifest.pushed(bytes, checkedAlgorithm(call, bytes), contentType);
                   return registry.putManifest(call.repo(), manifest, tags(call)).map(manifest);
                 }))
+        .compose(
+            manifest ->
+                events.pushedManifest(exchange, call.repo(), manifest, tags(call)).map(manifest))
         .compose(manifest -> created(exchange, call, manifest));
   }
 
   Future<Void> delete(Exchange exchange, Call.DeleteManifest call) {
     return exchange
         .onLoop(registry.deleteManifest(call.repo(), call.reference()))
-        .compose(deleted -> exchange.response().setStatusCode(202).end());
+        .compose(tags -> events.deleted(exchange, call.repo(), call.reference(), tags))
+        .compose(announced -> exchange.response().setStatusCode(202).end());
   }
 
   /**

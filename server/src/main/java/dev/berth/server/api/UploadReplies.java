@@ -8,6 +8,7 @@ import dev.berth.oci.UploadId;
 import dev.berth.server.http.ByteRange;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Urls;
+import dev.berth.server.webhook.Events;
 import dev.berth.storage.Chunk;
 import dev.berth.storage.Registry;
 import io.vertx.core.Future;
@@ -17,7 +18,7 @@ import java.util.OptionalLong;
 import java.util.function.Predicate;
 
 /** Takes blobs in: uploads of every form, and mounts. */
-record UploadReplies(Registry registry, Urls urls) {
+record UploadReplies(Registry registry, Urls urls, Events events) {
   Future<Void> start(Exchange exchange, RepoName repo, Algorithm algorithm) {
     return exchange
         .onLoop(registry.startUpload(repo, algorithm))
@@ -27,7 +28,7 @@ record UploadReplies(Registry registry, Urls urls) {
   Future<Void> put(Exchange exchange, Call.PutBlob call) {
     return exchange
         .onLoop(registry.putBlob(call.repo(), call.digest(), exchange.body()))
-        .compose(stored -> created(exchange, call.repo(), call.digest()));
+        .compose(stored -> pushed(exchange, call.repo(), call.digest()));
   }
 
   /** A source that the caller may not read looks the same as one that lacks the blob. */
@@ -41,12 +42,16 @@ record UploadReplies(Registry registry, Urls urls) {
             source.compose(
                 from ->
                     from.isPresent()
-                        ? registry.mountBlob(from.get(), call.repo(), call.digest())
-                        : Future.succeededFuture(false)))
+                        ? registry
+                            .mountBlob(from.get(), call.repo(), call.digest())
+                            .map(mounted -> from.filter(same -> mounted))
+                        : Future.succeededFuture(from)))
         .compose(
-            mounted ->
-                mounted
-                    ? created(exchange, call.repo(), call.digest())
+            from ->
+                from.isPresent()
+                    ? events
+                        .mountedBlob(exchange, call.repo(), call.digest(), from.get())
+                        .compose(announced -> created(exchange, call.repo(), call.digest()))
                     : start(exchange, call.repo(), call.digest().algorithm()));
   }
 
@@ -65,7 +70,7 @@ record UploadReplies(Registry registry, Urls urls) {
   Future<Void> finish(Exchange exchange, Call.FinishUpload call) {
     return exchange
         .onLoop(registry.finishUpload(call.repo(), call.id(), chunk(exchange), call.digest()))
-        .compose(stored -> created(exchange, call.repo(), call.digest()));
+        .compose(stored -> pushed(exchange, call.repo(), call.digest()));
   }
 
   Future<Void> cancel(Exchange exchange, Call.CancelUpload call) {
@@ -100,6 +105,12 @@ record UploadReplies(Registry registry, Urls urls) {
         .putHeader(Headers.UPLOAD_UUID, id.uuid())
         .putHeader("Range", "0-" + Math.max(0, size - 1))
         .end();
+  }
+
+  private Future<Void> pushed(Exchange exchange, RepoName repo, Digest digest) {
+    return events
+        .pushedBlob(exchange, repo, digest)
+        .compose(announced -> created(exchange, repo, digest));
   }
 
   private Future<Void> created(Exchange exchange, RepoName repo, Digest digest) {

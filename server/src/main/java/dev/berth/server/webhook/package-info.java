@@ -1,0 +1,9 @@
+/**
+ * Webhooks. {@code Announcer} turns what a request did into events. Each endpoint has a {@code
+ * Backlog} that stores them, a {@code Courier} that delivers them, and a {@code Takeover} that
+ * finds those of dead processes.
+ */
+@NullMarked
+package dev.berth.server.webhook;
+
+import org.jspecify.annotations.NullMarked;
