@@ -1,0 +1,10 @@
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+namespace: berth
+resources: [../base]
+components: [../components/secure, ../components/volume]
+configMapGenerator:
+  - name: berth-config
+    files: [config.yml]
+images:
+  - {name: berth, newName: berth, newTag: latest}
