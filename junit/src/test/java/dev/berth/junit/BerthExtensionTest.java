@@ -90,6 +90,25 @@ class BerthExtensionTest {
     }
   }
 
+  @Nested
+  @TestInstance(TestInstance.Lifecycle.PER_CLASS)
+  class InAFieldOfTheOnlyInstance {
+    @RegisterExtension final BerthExtension berth = new BerthExtension();
+
+    private EmbeddedRegistry first;
+
+    @BeforeAll
+    void runsBeforeAll() {
+      first = berth.registry();
+    }
+
+    @RepeatedTest(2)
+    void oneRegistryServesTheClass() throws IOException {
+      assertThat(berth.registry()).isSameAs(first);
+      assertServes(first, 200);
+    }
+  }
+
   @Test
   @ExtendWith(BerthExtension.class)
   void onAMethod(EmbeddedRegistry registry) throws IOException {
