@@ -12,6 +12,7 @@ import dev.berth.oci.ApiException;
 import dev.berth.oci.Digest;
 import dev.berth.oci.UploadId;
 import dev.berth.storage.Chunk;
+import dev.berth.storage.Layout;
 import dev.berth.storage.async.ByteSource;
 import dev.berth.storage.driver.StoreUnavailableException;
 import dev.berth.storage.s3.FakeBucket.Fault;
@@ -297,13 +298,34 @@ class S3UploadsTest {
   void aSmallBlobCostsFewRequests() {
     try (Replicas replicas = new Replicas(LARGE_PART)) {
       assertThat(requestsToPush(replicas, bytes(0, 1), 0))
-          .containsExactly("put", "get", "head", "put", "put", "delete");
+          .containsExactly("put", "get", "head", "put claim", "get marker", "put", "put", "delete");
       assertThat(requestsToPush(replicas, bytes(100_000, 1), 0))
-          .containsExactly("put", "get", "head", "put", "put", "delete");
+          .containsExactly("put", "get", "head", "put claim", "get marker", "put", "put", "delete");
       assertThat(requestsToPush(replicas, bytes(1000, 1), 1000))
-          .containsExactly("put", "get", "head", "put", "get", "put", "put", "delete");
+          .containsExactly(
+              "put",
+              "get",
+              "head",
+              "put",
+              "get",
+              "put claim",
+              "get marker",
+              "put",
+              "put",
+              "delete");
       assertThat(requestsToPush(replicas, bytes(100_000, 2), 100_000))
-          .containsExactly("put", "get", "head", "put", "put", "get", "copy", "put", "delete");
+          .containsExactly(
+              "put",
+              "get",
+              "head",
+              "put",
+              "put",
+              "get",
+              "put claim",
+              "get marker",
+              "copy",
+              "put",
+              "delete");
     }
   }
 
@@ -317,6 +339,14 @@ class S3UploadsTest {
     replicas.second.finishUpload(REPO, id, chunk(blob, patched, blob.length), digest).await();
     List<FakeBucket.Request> requests = replicas.bucket.takeRequests();
     replicas.assertHolds(digest, blob);
-    return requests.stream().map(FakeBucket.Request::operation).toList();
+    return requests.stream().map(S3UploadsTest::describe).toList();
+  }
+
+  private static String describe(FakeBucket.Request request) {
+    if (request.key().equals(Layout.marker())) {
+      return request.operation() + " marker";
+    }
+    boolean claim = request.key().path().startsWith(Layout.claims().path());
+    return request.operation() + (claim ? " claim" : "");
   }
 }
