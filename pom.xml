@@ -236,6 +236,7 @@
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.5.5</version>
           <configuration>
+            <forkCount>2</forkCount>
             <trimStackTrace>false</trimStackTrace>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <forkedProcessTimeoutInSeconds>900</forkedProcessTimeoutInSeconds>
