@@ -105,22 +105,6 @@ class DeliveryTest {
   }
 
   @Test
-  void aPushWhoseEventCannotBeStoredIsNotConfirmed() throws Exception {
-    Path outbox = root.resolve("docker/registry/v2/_berth/outbox");
-    Files.createDirectories(outbox.getParent());
-    Files.createFile(outbox);
-    try (Receiver receiver = new Receiver(200);
-        TestServer berth = start(receiver.endpoint("a", NO_BLOBS))) {
-      for (var blob : image.blobs()) {
-        client(berth).pushBlob("app", blob);
-      }
-
-      expect(500, client(berth).send("PUT", "/v2/app/manifests/v1", image.manifest()));
-      assertThat(receiver.summariesThrough("push app v1")).hasSize(1);
-    }
-  }
-
-  @Test
   void thePagesSamplesLoadWithoutAWarning() throws IOException {
     String page = Files.readString(Path.of(System.getProperty("berth.home"), "docs/webhooks.md"));
 

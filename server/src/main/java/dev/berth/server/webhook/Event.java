@@ -52,10 +52,17 @@ record Event(Action action, Target target, Request request, Source source) {
 
   record Source(String address, String instanceId) {}
 
-  /** The body of the POST. References that would take it past the limit are left out. */
+  /**
+   * The body of the POST. References are left out if they are too many, or malformed in what
+   * distribution stored.
+   */
   byte[] envelope() {
-    byte[] whole = envelope(true);
-    return whole.length <= Outbox.MAX_EVENT_BYTES ? whole : envelope(false);
+    try {
+      byte[] whole = envelope(true);
+      return whole.length <= Outbox.MAX_EVENT_BYTES ? whole : envelope(false);
+    } catch (UncheckedIOException malformed) {
+      return envelope(false);
+    }
   }
 
   private byte[] envelope(boolean withReferences) {

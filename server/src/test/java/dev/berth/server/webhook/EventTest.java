@@ -1,0 +1,54 @@
+package dev.berth.server.webhook;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.RepoName;
+import dev.berth.storage.Outbox;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+
+class EventTest {
+  private static final String DIGEST = "sha256:" + "a".repeat(64);
+
+  @Test
+  void referencesKeepTheirAnnotationsAndTheConfigComesFirst() {
+    assertThat(envelope("x"))
+        .contains(
+            """
+            "references":[{"size":1,"digest":"D"},{"size":2,"digest":"D","annotations":{"k":"x"}}]\
+            """
+                .replace("D", DIGEST));
+  }
+
+  @Test
+  void referencesThatWouldNotFitTheOutboxAreLeftOut() {
+    assertThat(envelope("x".repeat(Outbox.MAX_EVENT_BYTES)))
+        .contains("\"repository\":\"app\"")
+        .doesNotContain("references");
+  }
+
+  private static String envelope(String annotation) {
+    byte[] bytes =
+        """
+        {"schemaVersion":2,"layers":[{"size":2,"digest":"%s","annotations":{"k":"%s"}}],
+         "config":{"size":1,"data":"e30=","digest":"%s"}}
+        """
+            .formatted(DIGEST, annotation, DIGEST)
+            .getBytes(UTF_8);
+    Manifest manifest = Manifest.stored(bytes, Algorithm.SHA256.digest(bytes));
+    var content = new Event.Content(manifest.mediaType(), bytes.length, "", Optional.of(manifest));
+    var target =
+        new Event.Target(
+            new RepoName("app"),
+            Optional.empty(),
+            Optional.empty(),
+            Optional.of(content),
+            Optional.empty());
+    var request = new Event.Request("", "", "", "", "", "");
+    return new String(
+        new Event(Event.Action.PUSH, target, request, new Event.Source("", "")).envelope(), UTF_8);
+  }
+}
