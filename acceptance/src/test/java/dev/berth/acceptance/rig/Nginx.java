@@ -30,8 +30,12 @@ public final class Nginx {
 
   /** Takes the contents of the {@code http} block. */
   public static Daemon start(Path folder, String http) throws IOException {
+    return start(Programs.HOST, folder, http);
+  }
+
+  public static Daemon start(Programs programs, Path folder, String http) throws IOException {
     Files.writeString(folder.resolve("nginx.conf"), FRAME.formatted(http));
-    return Programs.HOST.start(folder, "nginx", "-p", folder.toString(), "-c", "nginx.conf");
+    return programs.start(folder, "nginx", "-p", folder.toString(), "-c", "nginx.conf");
   }
 
   /** nginx can neither pick a port for itself nor follow a server to a new one. */

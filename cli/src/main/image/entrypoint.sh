@@ -1,0 +1,8 @@
+#!/bin/bash
+# bash, because dash drops variables such as REGISTRY_HTTP_HEADERS_X-Frame-Options.
+case ${1-} in
+  '') exec /bin/registry serve ;;
+  *.yml | *.yaml) exec /bin/registry serve "$@" ;;
+  -* | help | serve | garbage-collect | check | fsck | init | user | cert | key) exec /bin/registry "$@" ;;
+  *) exec "$@" ;;
+esac
