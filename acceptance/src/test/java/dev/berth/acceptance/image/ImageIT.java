@@ -220,7 +220,7 @@ class ImageIT {
   }
 
   @Test
-  void theTrimmedRuntimeHasWhatTlsLoginsAndS3Need() throws Exception {
+  void theTrimmedRuntimeHasWhatTlsAndS3Need() throws Exception {
     Programs.require("curl");
     Path home = Files.createDirectory(folder.resolve("home"));
     String volume = home + ":/reg";
