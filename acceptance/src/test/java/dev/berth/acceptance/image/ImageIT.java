@@ -250,6 +250,25 @@ class ImageIT {
   }
 
   @Test
+  void theTrimmedRuntimeHasEveryModuleThatBerthsCodeNames() throws Exception {
+    String jar = StandInBases.HOME.resolve("cli/target/image/opt/berth/lib/berth.jar").toString();
+    Programs jdeps = Programs.HOST.under(System.getProperty("java.home") + "/bin/jdeps");
+    String summary =
+        jdeps.run("--multi-release", "17", "-summary", "-include", "dev[.]berth[.].*", jar);
+    List<String> named =
+        summary
+            .lines()
+            .map(line -> line.replaceFirst(".* -> ", ""))
+            .filter(module -> module.matches("(java|jdk)[.].*"))
+            .toList();
+
+    String present = once().run(IMAGE, "/opt/berth/runtime/bin/java", "--list-modules");
+
+    assertThat(named).contains("java.naming");
+    assertThat(present.replaceAll("@.*", "").lines()).containsAll(named);
+  }
+
+  @Test
   void theEntrypointTakesTheStockForms() throws Exception {
     assertThat(once().run(IMAGE, "--version")).startsWith("berth ");
     assertThat(once().run(IMAGE, "help", "serve")).startsWith("Usage: berth serve");
