@@ -101,3 +101,17 @@ tests:
           - exp_labels: {severity: critical}
             exp_annotations:
               summary: A health check fails, so every request gets 503. See /debug/health.
+
+  - name: an outbox that overflows
+    interval: 1m
+    input_series:
+      - {series: 'berth_notifications_dropped_total{endpoint="audit",kind="change"}', values: 0x5 1+1x5}
+      - {series: 'berth_notifications_dropped_total{endpoint="audit",kind="pull"}', values: 0+1x11}
+    alert_rule_test:
+      - {eval_time: 4m, alertname: BerthWebhookEventsLost}
+      - eval_time: 10m
+        alertname: BerthWebhookEventsLost
+        exp_alerts:
+          - exp_labels: {severity: warning, endpoint: audit, kind: change}
+            exp_annotations:
+              summary: The outbox of audit is full, so new events are dropped.

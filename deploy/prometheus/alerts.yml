@@ -56,3 +56,9 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: A health check fails, so every request gets 503. See /debug/health.
+
+      - alert: BerthWebhookEventsLost
+        expr: increase(berth_notifications_dropped_total{kind="change"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The outbox of {{ $labels.endpoint }} is full, so new events are dropped.
