@@ -120,7 +120,9 @@ public final class StoredRegistry implements Registry {
 
   @Override
   public Future<Manifest> statManifest(RepoName repo, Digest digest) {
-    Supplier<Future<Boolean>> stillThere = () -> reads.find(repo, digest).map(Optional::isPresent);
+    // Not from the cache: a client that is told of a manifest whose data has gone will not mend it.
+    Supplier<Future<Boolean>> stillThere =
+        () -> blobs.follow(Layout.revisionLink(repo, digest)).map(Optional::isPresent);
     return reads
         .get(repo, digest)
         .compose(
