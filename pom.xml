@@ -15,6 +15,7 @@
     <module>storage</module>
     <module>auth</module>
     <module>gc</module>
+    <module>client</module>
     <module>server</module>
     <module>cli</module>
     <module>junit</module>
@@ -83,6 +84,11 @@
       <dependency>
         <groupId>dev.berth</groupId>
         <artifactId>berth-gc</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.berth</groupId>
+        <artifactId>berth-client</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

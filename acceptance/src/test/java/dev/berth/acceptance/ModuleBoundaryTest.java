@@ -38,8 +38,10 @@ class ModuleBoundaryTest {
           List.of("config"),
           "gc",
           List.of("storage"),
+          "client",
+          List.of("storage", "auth"),
           "server",
-          List.of("gc", "auth"),
+          List.of("gc", "client"),
           "junit",
           List.of("server"),
           "cli",
@@ -80,12 +82,12 @@ class ModuleBoundaryTest {
     }
   }
 
-  /** One class apart, which fetches other issuers' keys. */
+  /** Apart from the registry client, and one class that fetches other issuers' keys. */
   @Test
   void nothingBelowTheServerKnowsHttp() {
     noClasses()
         .that()
-        .resideOutsideOfPackages(packagesOf("server"), packagesOf("cli"))
+        .resideOutsideOfPackages(packagesOf("server"), packagesOf("cli"), "dev.berth.client")
         .and()
         .doNotHaveFullyQualifiedName("dev.berth.auth.token.Documents")
         .should()

@@ -1,0 +1,49 @@
+package dev.berth.client;
+
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * How to reach another registry.
+ *
+ * @param url what precedes {@code /v2/}
+ * @param environment for the proxy variables, {@code DOCKER_CONFIG}, {@code HOME} and helpers
+ */
+public record RemoteOptions(
+    URI url, Login login, Tls tls, Map<String, String> environment, Patience patience) {
+  public RemoteOptions(URI url, Login login, Tls tls, Map<String, String> environment) {
+    this(url, login, tls, environment, Patience.DEFAULT);
+  }
+
+  /** PEM files. {@code ca} is trusted beside the JVM's authorities. */
+  public record Tls(Optional<Path> ca, Optional<Path> certificate, Optional<Path> key) {
+    public static final Tls DEFAULT = new Tls(Optional.empty(), Optional.empty(), Optional.empty());
+  }
+
+  /**
+   * Time limits.
+   *
+   * @param firstByte from a request to the head of its answer
+   * @param stall the longest silence within a body
+   * @param attempts how often a request is sent in all
+   * @param longestWait between attempts; a longer {@code Retry-After} fails the call at once
+   */
+  public record Patience(
+      Duration connect, Duration firstByte, Duration stall, int attempts, Duration longestWait) {
+    public static final Patience DEFAULT =
+        new Patience(
+            Duration.ofSeconds(10),
+            Duration.ofSeconds(20),
+            Duration.ofSeconds(20),
+            3,
+            Duration.ofSeconds(5));
+  }
+
+  @Override
+  public String toString() {
+    return "RemoteOptions[" + url.getHost() + "]";
+  }
+}

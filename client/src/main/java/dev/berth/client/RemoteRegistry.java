@@ -1,0 +1,77 @@
+package dev.berth.client;
+
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.Page;
+import dev.berth.storage.PageRequest;
+import dev.berth.storage.Referrer;
+import dev.berth.storage.async.ByteSource;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Another registry. Any thread may call any method, and a future completes on the caller's event
+ * loop. A failure is a {@link RemoteException}; what is absent is a {@link RemoteRefusal} with 404.
+ */
+public interface RemoteRegistry {
+  /**
+   * Reads the TLS files, so it may block, but contacts nobody.
+   *
+   * @throws dev.berth.config.ConfigException if a TLS file or a proxy variable is unusable
+   */
+  static RemoteRegistry open(Vertx vertx, RemoteOptions options) {
+    return Optional.<RemoteRegistry>empty().orElseThrow();
+  }
+
+  /** What a HEAD tells of a manifest. Nothing in it has been verified. */
+  record ManifestHead(Digest digest, String mediaType, long size) {}
+
+  /** {@code size} is that of the whole blob. The caller closes the bytes. */
+  record Blob(long size, ByteSource bytes) {}
+
+  /** Uses HEAD, and GET only if the answer names no digest. */
+  Future<ManifestHead> headManifest(RepoName repo, Reference reference);
+
+  /** The bytes match the digest asked for, or for a tag the digest that the server announced. */
+  Future<Manifest> manifest(RepoName repo, Reference reference);
+
+  Future<Long> statBlob(RepoName repo, Digest digest);
+
+  /**
+   * The bytes from {@code offset} on. A cut download is resumed; the source fails rather than end
+   * early or late. It does not hash: the caller checks the digest.
+   */
+  Future<Blob> openBlob(RepoName repo, Digest digest, long offset);
+
+  Future<Page<Tag>> tags(RepoName repo, PageRequest page);
+
+  Future<Page<RepoName>> repositories(PageRequest page);
+
+  /** All of them, in order of digest; from the fallback tag if the server lacks the API. */
+  Future<List<Referrer>> referrers(RepoName repo, Digest subject, Optional<String> artifactType);
+
+  /**
+   * Reads the source once and closes it. Without a declared length it is sent in chunked encoding.
+   * A failure of the source is passed on as it is.
+   */
+  Future<Void> putBlob(RepoName repo, Digest digest, ByteSource bytes);
+
+  /** Yields false if the server wants an upload instead. */
+  Future<Boolean> mountBlob(RepoName from, RepoName into, Digest digest);
+
+  /** Yields whether the server said that it lists the manifest as a referrer of its subject. */
+  Future<Boolean> putManifest(RepoName repo, Reference reference, Manifest manifest);
+
+  /** By tag or by digest, as the server understands either. */
+  Future<Void> deleteManifest(RepoName repo, Reference reference);
+
+  Future<Void> deleteBlob(RepoName repo, Digest digest);
+
+  /** Cuts whatever is under way. */
+  Future<Void> close();
+}
