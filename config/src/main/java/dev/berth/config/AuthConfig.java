@@ -10,6 +10,11 @@ import java.util.Set;
 
 /** The {@code auth} section, with absolute paths. */
 public sealed interface AuthConfig {
+  /** Whether a caller needs no secret for anything. */
+  default boolean admitsAnyone() {
+    return this instanceof None || this instanceof Silly;
+  }
+
   record None() implements AuthConfig {}
 
   record Silly(String realm, String service) implements AuthConfig {}

@@ -10,4 +10,5 @@ public record Config(
     ValidationConfig validation,
     ListLimits lists,
     MonitoringConfig monitoring,
-    GcConfig gc) {}
+    GcConfig gc,
+    UpstreamsConfig upstreams) {}

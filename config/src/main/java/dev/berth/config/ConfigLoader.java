@@ -72,17 +72,19 @@ public final class ConfigLoader {
     LogConfig log = LogReader.read(root);
     StorageConfig storage = StorageReader.read(root);
     HttpConfig http = HttpReader.read(root);
+    AuthConfig auth = AuthReader.read(root, http.tls());
     var config =
         new Config(
             log,
             storage,
             http,
-            AuthReader.read(root, http.tls()),
+            auth,
             NotificationsReader.read(root),
             ValidationReader.read(root),
             ListLimitsReader.read(root),
             MonitoringReader.read(root),
-            GcReader.read(root));
+            GcReader.read(root),
+            UpstreamsReader.read(root, auth));
     return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));
   }
 

@@ -204,9 +204,26 @@ public final class Settings {
           honoured("gc.grace", DURATION, "1h"),
           honoured("gc.untagged", BOOLEAN, "false"),
           warns("ui.enabled", BOOLEAN),
-          stops("proxy"),
-          stops("repositories"),
-          stops("upstreams"));
+          honoured("upstreams", SECTIONS),
+          honoured("upstreams.name", TEXT),
+          honoured("upstreams.url", TEXT),
+          honoured("upstreams.username", TEXT),
+          honoured("upstreams.password", SECRET),
+          honoured("upstreams.tls.ca", TEXT),
+          honoured("upstreams.tls.certificate", TEXT),
+          honoured("upstreams.tls.key", TEXT),
+          honoured("upstreams.default", BOOLEAN, "false"),
+          honoured("upstreams.public", BOOLEAN, "false"),
+          honoured("upstreams.push", BOOLEAN, "false"),
+          honoured("upstreams.ttl", DURATION, "7d"),
+          honoured("upstreams.maxsize", TEXT),
+          honoured("proxy.remoteurl", TEXT),
+          honoured("proxy.username", TEXT),
+          honoured("proxy.password", SECRET),
+          honoured("proxy.exec.command", TEXT),
+          honoured("proxy.exec.lifetime", DURATION),
+          honoured("proxy.ttl", DURATION, "168h"),
+          stops("repositories"));
 
   /** Sections where a typo could open access or delete a tag, so an unknown key stops start-up. */
   static final List<String> STRICT = List.of("auth", "http.tls", "gc", "repositories", "upstreams");

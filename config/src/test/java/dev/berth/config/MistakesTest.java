@@ -25,10 +25,10 @@ class MistakesTest {
           auth: htpasswd                      | auth.htpasswd.realm: missing
           auth: {token: }                     | auth.token.realm: missing
           http: {tls: {key: /k}}              | http.tls.key: needs http.tls.certificate
-          proxy: {remoteurl: x}               | proxy: not supported
+          proxy: {remoteurl: x}               | proxy.remoteurl: expected a URL
           middleware: {storage: [{name: x}]}  | middleware.storage.name: "x" is not supported
           repositories: [{match: [a]}]        | repositories: not supported
-          upstreams: [{name: a}]              | upstreams: not supported
+          upstreams: [{name: a, pubilc: on}]  | upstreams.pubilc: unknown key
           auth: {htpaswd: {}}                 | auth.htpaswd: unknown key; did you mean auth.htpasswd?
           gc: {grase: 1h}                     | gc.grase: unknown key; did you mean gc.grace?
           auht: {}                            | auht: unknown key; did you mean auth?

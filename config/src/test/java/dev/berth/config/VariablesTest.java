@@ -138,7 +138,7 @@ class VariablesTest {
           REGISTRY_AUTH_TOKEN_SERVICE      | x        | auth.token.realm: missing
           REGISTRY_HTTP_TLS_KEY            | /k       | http.tls.key: needs http.tls.certificate
           REGISTRY_STORAGE_GCS_BUCKET      | b        | storage.gcs: not supported
-          REGISTRY_PROXY_REMOTEURL         | x        | proxy: not supported
+          REGISTRY_PROXY_REMOTEURL         | x        | proxy.remoteurl: expected a URL
           REGISTRY_HTTP_TSL_KEY            | /k       | http.tsl: unknown key; did you mean REGISTRY_HTTP_TLS?
           REGISTRY_HTPP_TLS_KEY            | /k       | htpp: unknown key; did you mean REGISTRY_HTTP_TLS?
           REGISTRY_STORAGE_DELETE_ENABLED  | 2        | storage.delete.enabled: expected true or false

@@ -73,6 +73,7 @@ record ConfigReload(FileWatcher watcher, Config running, Gate gate) {
         config.lists(),
         config.monitoring(),
         config.gc(),
+        config.upstreams(),
         auth);
   }
 }
