@@ -1,6 +1,7 @@
 package dev.berth.storage;
 
 import dev.berth.oci.Digest;
+import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.oci.UploadId;
@@ -20,6 +21,7 @@ import java.util.regex.Pattern;
  * docker/registry/v2/
  *   _berth/marker, claims/                       see {@link dev.berth.storage.claim}
  *   _berth/last-collection.json                  how the latest collection ended
+ *   _berth/pulls-since                           its time is when pulls were first noted
  *   _berth/corrupt/ALG-HEX/ALG-HEX               see {@link #setAside}
  *   _berth/outbox/ENDPOINT/QUEUE/NUMBER.json     an event that waits for a webhook endpoint
  *   _berth/outbox/ENDPOINT/QUEUE/owner           shows that a process delivers the queue
@@ -32,6 +34,8 @@ import java.util.regex.Pattern;
  *     _manifests/tags/TAG/index/ALG/HEX/link     every digest that the tag has had
  *     _uploads/UUID/data, startedat
  *     _berth/referrers/ALG-HEX/ALG-HEX           subject, then referrer; empty
+ *     _berth/pulled/ALG-HEX, tags/TAG            see {@link dev.berth.storage.usage}; empty
+ *     _berth/fetched/ALG-HEX, tags/TAG/ALG-HEX
  * </pre>
  */
 public final class Layout {
@@ -63,6 +67,8 @@ public final class Layout {
       Pattern.compile("_manifests/tags/([^/]+)/index/" + DIGEST + "/link");
   private static final Pattern REFERRER =
       Pattern.compile("_berth/referrers/(\\w+)-(\\w+)/(\\w+)-(\\w+)");
+  private static final Pattern USAGE =
+      Pattern.compile("_berth/(pulled|fetched)(?:/tags/([^/]+))?(?:/(\\w+)-(\\w+))?");
   private static final Pattern IN_UPLOAD =
       Pattern.compile("(" + REPOSITORIES + "/.+?/_uploads/([^/]+))(/.*)?");
   private static final Pattern EVENT = Pattern.compile(".*/(\\d{12})\\.json");
@@ -212,6 +218,32 @@ public final class Layout {
     return referrers(repo, subject).child(flat(referrer));
   }
 
+  public static StorageKey pullsSince() {
+    return ROOT.child(OWN + "/pulls-since");
+  }
+
+  /** Where distribution's proxy lists what it has fetched. */
+  public static StorageKey schedulerState() {
+    return new StorageKey("scheduler-state.json");
+  }
+
+  public static StorageKey pulls(String path) {
+    return repositoryAt(path).child(OWN + "/pulled");
+  }
+
+  public static StorageKey pulled(RepoName repo, Reference reference) {
+    return pulls(repo.path())
+        .child(reference instanceof Digest digest ? flat(digest) : "tags/" + reference);
+  }
+
+  public static StorageKey fetched(RepoName repo, Digest digest) {
+    return repository(repo).child(OWN + "/fetched/" + flat(digest));
+  }
+
+  public static StorageKey fetched(RepoName repo, Tag tag, Digest target) {
+    return repository(repo).child(OWN + "/fetched/tags/" + tag.name() + "/" + flat(target));
+  }
+
   /** The reverse of the other methods. */
   public static StoredFile parse(StorageKey key) {
     return parseKnown(key).orElseGet(StoredFile.Other::new);
@@ -257,11 +289,24 @@ public final class Layout {
                                                 referrer ->
                                                     new StoredFile.ReferrerEntry(
                                                         subject, referrer)))))
+        .or(() -> match(USAGE, path).flatMap(Layout::usage))
         .or(
             () ->
                 path.equals(KEEPER)
                     ? Optional.of(new StoredFile.LayersKeeper())
                     : Optional.empty());
+  }
+
+  private static Optional<StoredFile> usage(Matcher found) {
+    boolean pulled = found.group(1).equals("pulled");
+    String tag = found.group(2);
+    Optional<Digest> digest = digest(found, 3);
+    if (tag == null) {
+      return pulled ? digest.map(StoredFile.Pulled::new) : digest.map(StoredFile.Fetched::new);
+    }
+    return pulled
+        ? Optional.of(tag).filter(Tag::isValid).map(Tag::new).map(StoredFile.Pulled::new)
+        : digest.map(target -> new StoredFile.FetchedTag(tag, target));
   }
 
   private static Optional<Matcher> match(Pattern pattern, String path) {

@@ -1,6 +1,7 @@
 package dev.berth.storage;
 
 import dev.berth.oci.Digest;
+import dev.berth.oci.Reference;
 
 /** What a stored file is for, told by its key. */
 public sealed interface StoredFile {
@@ -16,6 +17,14 @@ public sealed interface StoredFile {
   record TagHistoryLink(String tag, Digest digest) implements StoredFile {}
 
   record ReferrerEntry(Digest subject, Digest referrer) implements StoredFile {}
+
+  /** Its time is that of the latest pull. */
+  record Pulled(Reference reference) implements StoredFile {}
+
+  /** The manifest or blob came from an upstream. */
+  record Fetched(Digest digest) implements StoredFile {}
+
+  record FetchedTag(String tag, Digest target) implements StoredFile {}
 
   record LayersKeeper() implements StoredFile {}
 

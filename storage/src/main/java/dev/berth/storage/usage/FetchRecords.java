@@ -1,0 +1,26 @@
+package dev.berth.storage.usage;
+
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.Layout;
+import dev.berth.storage.driver.Driver;
+import io.vertx.core.Future;
+
+/**
+ * Records that content is a copy of an upstream's. Nothing else expires from a cache, since it may
+ * have been pushed. Write a record under the claim that covers its link, or after that link.
+ */
+public record FetchRecords(Driver driver) {
+  private static final byte[] EMPTY = new byte[0];
+
+  /** For a manifest or a blob. */
+  public Future<Void> record(RepoName repo, Digest digest) {
+    return driver.post(Layout.fetched(repo, digest), EMPTY);
+  }
+
+  /** For a tag, as long as it points at this manifest. */
+  public Future<Void> record(RepoName repo, Tag tag, Digest target) {
+    return driver.post(Layout.fetched(repo, tag, target), EMPTY);
+  }
+}
