@@ -2,6 +2,7 @@ package dev.berth.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.berth.auth.pem.SystemTrust;
 import dev.berth.config.ConfigException;
 import dev.berth.server.StartupException;
 import java.io.PrintWriter;
@@ -14,6 +15,7 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
+    SystemTrust.install();
     var out = new PrintWriter(System.out, true, UTF_8);
     var err = new PrintWriter(System.err, true, UTF_8);
     System.exit(run(args, out, err));

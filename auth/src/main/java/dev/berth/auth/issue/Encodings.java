@@ -77,7 +77,7 @@ public final class Encodings {
   public static byte[] trustStore(X509Certificate authority) throws IOException {
     try {
       KeyStore store = emptyStore();
-      var usual = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+      var usual = TrustManagerFactory.getInstance("PKIX");
       usual.init((KeyStore) null);
       for (var known : ((X509TrustManager) usual.getTrustManagers()[0]).getAcceptedIssuers()) {
         store.setCertificateEntry("public-" + store.size(), known);
