@@ -92,6 +92,11 @@ final class Blobs {
                     : mount(new Claims.Subject(into, digest, found.get().stored())));
   }
 
+  /** Links data that is in the store, wherever it came from. */
+  Future<Boolean> adopt(RepoName repo, Digest digest) {
+    return mount(new Claims.Subject(repo, digest, digest));
+  }
+
   private Future<Boolean> mount(Claims.Subject blob) {
     return claims.whileAdding(
         blob,

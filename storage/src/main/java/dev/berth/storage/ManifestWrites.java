@@ -65,6 +65,12 @@ final class ManifestWrites {
         });
   }
 
+  /** What the manifest lists is claimed all the same, so that whatever is there of it stays. */
+  Future<Void> putUnchecked(RepoName repo, Manifest manifest, List<Tag> names) {
+    return claims.whilePushing(
+        reliedOn(repo, manifest, names), lease -> store(repo, manifest, names, List.of(), lease));
+  }
+
   /** An alias leads to data that the manifest does not name, and that must be claimed first too. */
   private Future<Void> put(RepoName repo, Manifest manifest, List<Tag> names, Set<Name> claimed) {
     return claims.whilePushing(

@@ -24,6 +24,7 @@ import java.util.function.Supplier;
 
 /** The registry that a store holds. Each resource has a class of its own; this one joins them. */
 public final class StoredRegistry implements Registry {
+  private final Driver driver;
   private final Catalog catalog;
   private final Blobs blobs;
   private final Uploads uploads;
@@ -47,6 +48,7 @@ public final class StoredRegistry implements Registry {
       Ticker ticker,
       ValidationConfig validation,
       boolean readOnly) {
+    this.driver = driver;
     Claims claims = new Claims(driver, ticker);
     catalog = new Catalog(driver);
     blobs = new Blobs(driver, catalog, claims, readOnly);
@@ -56,6 +58,11 @@ public final class StoredRegistry implements Registry {
     writes =
         new ManifestWrites(driver, blobs, tags, catalog, new ManifestPolicy(validation), claims);
     referrers = new Referrers(driver, reads);
+  }
+
+  /** For a cache. */
+  public Copies copies() {
+    return new Copies(driver, blobs, uploads, writes, tags, turns);
   }
 
   @Override

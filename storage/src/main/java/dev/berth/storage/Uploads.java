@@ -128,6 +128,10 @@ final class Uploads {
   }
 
   Future<Void> finish(RepoName repo, UploadId id, Chunk last, Digest digest) {
+    return finish(repo, id, last, digest, () -> {});
+  }
+
+  private Future<Void> finish(RepoName repo, UploadId id, Chunk last, Digest digest, Runnable verified) {
     SpoolKey key = Layout.upload(repo, id);
     return writers
         .write(
@@ -143,7 +147,7 @@ final class Uploads {
                       .orElseGet(() -> new RunningHash(digest.algorithm()));
               return receive(spool, bytes, hash)
                   .compose(received -> digestOf(spool, hash))
-                  .compose(actual -> commit(repo, spool, actual, digest));
+                  .compose(actual -> commit(repo, spool, actual, digest, verified));
             })
         .andThen(
             ended -> {
@@ -157,10 +161,12 @@ final class Uploads {
   /** Nobody learns this upload's id, so nobody could resume it after a failure. */
   Future<Void> put(RepoName repo, Digest digest, ByteSource bytes) {
     return start(repo, digest.algorithm())
-        .compose(
-            id ->
-                finish(repo, id, new Chunk(OptionalLong.empty(), bytes), digest)
-                    .recover(failure -> discardAndFail(repo, id, failure)));
+        .compose(id -> finishOrDiscard(repo, id, digest, bytes, () -> {}));
+  }
+
+  Future<Void> finishOrDiscard(RepoName repo, UploadId id, Digest digest, ByteSource bytes, Runnable verified) {
+    return finish(repo, id, new Chunk(OptionalLong.empty(), bytes), digest, verified)
+        .recover(failure -> discardAndFail(repo, id, failure));
   }
 
   Future<Void> cancel(RepoName repo, UploadId id) {
@@ -230,11 +236,12 @@ final class Uploads {
         .mapEmpty();
   }
 
-  private Future<Void> commit(RepoName repo, Spool spool, Digest actual, Digest claimed) {
+  private Future<Void> commit(RepoName repo, Spool spool, Digest actual, Digest claimed, Runnable verified) {
     if (!actual.equals(claimed)) {
       throw ApiError.DIGEST_INVALID.because(
           "the content's digest is " + actual + ", not " + claimed);
     }
+    verified.run();
     return blobs.add(repo, claimed, () -> spool.commit(Layout.blobData(claimed)));
   }
 

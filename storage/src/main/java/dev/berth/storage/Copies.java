@@ -1,0 +1,94 @@
+package dev.berth.storage;
+
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.oci.UploadId;
+import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.async.Turns;
+import dev.berth.storage.driver.Content;
+import dev.berth.storage.driver.Driver;
+import io.vertx.core.Future;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Stores copies of what another registry holds, on that registry's word. This is no part of {@link
+ * Registry}, so that no request can reach it. The collector's protocol is kept, as for a push.
+ */
+public final class Copies {
+  private final Driver driver;
+  private final Blobs blobs;
+  private final Uploads uploads;
+  private final ManifestWrites writes;
+  private final Tags tags;
+  private final Turns<RepoName> turns;
+
+  Copies(
+      Driver driver,
+      Blobs blobs,
+      Uploads uploads,
+      ManifestWrites writes,
+      Tags tags,
+      Turns<RepoName> turns) {
+    this.driver = driver;
+    this.blobs = blobs;
+    this.uploads = uploads;
+    this.writes = writes;
+    this.tags = tags;
+    this.turns = turns;
+  }
+
+  /** What the manifest refers to need not be there, and the rules for pushes do not apply. */
+  public Future<Void> putManifest(RepoName repo, Manifest manifest, List<Tag> names) {
+    return turns.shared(repo, () -> writes.putUnchecked(repo, manifest, names));
+  }
+
+  public Future<Void> removeTag(RepoName repo, Tag tag) {
+    return turns.exclusive(repo, () -> tags.delete(repo, tag));
+  }
+
+  /** Whether the bytes are in the store, for whatever repository. */
+  public Future<Boolean> holdsData(Digest digest) {
+    return driver.stat(Layout.blobData(digest)).map(Optional::isPresent);
+  }
+
+  /** Gives the repository bytes that are in the store. Yields false if they are not. */
+  public Future<Boolean> linkBlob(RepoName repo, Digest digest) {
+    return blobs.adopt(repo, digest);
+  }
+
+  /** The caller goes on to {@link #finishBlob}. */
+  public Future<UploadId> startBlob(RepoName repo, Digest digest) {
+    return uploads.start(repo, digest.algorithm());
+  }
+
+  /**
+   * The upload's own file, if it is on a local disk. It holds each batch by the time that the next
+   * is asked for, and stays readable whatever becomes of the upload. The caller closes it, but only
+   * once the upload has ended, since that drops the writer's lock.
+   */
+  public Future<Optional<Content>> watchBlob(RepoName repo, UploadId id) {
+    return driver
+        .open(Layout.upload(repo, id).data())
+        .map(
+            opened -> {
+              Optional<Content> local = opened.filter(content -> content.file().isPresent());
+              if (local.isEmpty()) {
+                opened.ifPresent(Content::close);
+              }
+              return local;
+            });
+  }
+
+  /**
+   * Nothing is left of the upload afterwards.
+   *
+   * @param verified runs when the digest has proved right, ahead of the slow steps
+   */
+  public Future<Void> finishBlob(
+      RepoName repo, UploadId id, Digest digest, ByteSource bytes, Runnable verified) {
+    return uploads.finishOrDiscard(repo, id, digest, bytes, verified);
+  }
+}
