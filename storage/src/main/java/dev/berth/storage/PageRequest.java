@@ -12,7 +12,7 @@ public record PageRequest(String after, int limit) {
   }
 
   /** Cuts this page from the admitted entries, in order. */
-  <T> Page<T> cut(Stream<T> entries) {
+  public <T> Page<T> cut(Stream<T> entries) {
     List<T> found = entries.limit(limit + 1L).toList();
     return found.size() > limit
         ? new Page<>(found.subList(0, limit), limit > 0)

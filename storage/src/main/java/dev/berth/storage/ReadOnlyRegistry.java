@@ -14,8 +14,15 @@ import java.util.List;
 
 /** Refuses every change. */
 public final class ReadOnlyRegistry extends ForwardingRegistry {
+  private final String reason;
+
   public ReadOnlyRegistry(Registry inner) {
+    this(inner, "the registry is read-only (storage.maintenance.readonly)");
+  }
+
+  public ReadOnlyRegistry(Registry inner, String reason) {
     super(inner);
+    this.reason = reason;
   }
 
   @Override
@@ -63,8 +70,7 @@ public final class ReadOnlyRegistry extends ForwardingRegistry {
     return refuse();
   }
 
-  private static <T> Future<T> refuse() {
-    return Future.failedFuture(
-        ApiError.UNSUPPORTED.because("the registry is read-only (storage.maintenance.readonly)"));
+  private <T> Future<T> refuse() {
+    return Future.failedFuture(ApiError.UNSUPPORTED.because(reason));
   }
 }

@@ -131,7 +131,8 @@ final class Uploads {
     return finish(repo, id, last, digest, () -> {});
   }
 
-  private Future<Void> finish(RepoName repo, UploadId id, Chunk last, Digest digest, Runnable verified) {
+  private Future<Void> finish(
+      RepoName repo, UploadId id, Chunk last, Digest digest, Runnable verified) {
     SpoolKey key = Layout.upload(repo, id);
     return writers
         .write(
@@ -164,7 +165,8 @@ final class Uploads {
         .compose(id -> finishOrDiscard(repo, id, digest, bytes, () -> {}));
   }
 
-  Future<Void> finishOrDiscard(RepoName repo, UploadId id, Digest digest, ByteSource bytes, Runnable verified) {
+  Future<Void> finishOrDiscard(
+      RepoName repo, UploadId id, Digest digest, ByteSource bytes, Runnable verified) {
     return finish(repo, id, new Chunk(OptionalLong.empty(), bytes), digest, verified)
         .recover(failure -> discardAndFail(repo, id, failure));
   }
@@ -236,7 +238,8 @@ final class Uploads {
         .mapEmpty();
   }
 
-  private Future<Void> commit(RepoName repo, Spool spool, Digest actual, Digest claimed, Runnable verified) {
+  private Future<Void> commit(
+      RepoName repo, Spool spool, Digest actual, Digest claimed, Runnable verified) {
     if (!actual.equals(claimed)) {
       throw ApiError.DIGEST_INVALID.because(
           "the content's digest is " + actual + ", not " + claimed);

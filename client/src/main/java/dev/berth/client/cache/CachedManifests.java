@@ -1,0 +1,209 @@
+package dev.berth.client.cache;
+
+import dev.berth.client.RemoteRefusal;
+import dev.berth.client.RemoteRegistry;
+import dev.berth.oci.ApiError;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.Copies;
+import dev.berth.storage.Registry;
+import dev.berth.storage.async.FreshCalls;
+import dev.berth.storage.async.SharedCalls;
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Manifests: by digest from the store if it has them, and by tag as the upstream says. */
+final class CachedManifests {
+  private static final Duration TAG_PATIENCE = Duration.ofSeconds(2);
+
+  /** A write may have to wait for the collector, which a pull must not. */
+  private static final Duration STORE_PATIENCE = Duration.ofSeconds(3);
+
+  private record Tagged(RepoName repo, Tag tag) {}
+
+  private record Wanted(RepoName repo, Digest digest, List<Tag> tags) {}
+
+  /** {@code kept} does not fail. */
+  private record Found(Manifest manifest, boolean fetched, Future<Void> kept) {
+    static Found stored(Manifest manifest) {
+      return new Found(manifest, false, Future.succeededFuture());
+    }
+  }
+
+  private final Registry local;
+  private final Optional<Copies> copies;
+  private final Upstream upstream;
+  private final CachingRegistry.Observers observers;
+  private final FreshCalls<Tagged, Digest> heads = new FreshCalls<>();
+  private final SharedCalls<Tagged, Digest> doubts = new SharedCalls<>();
+
+  /** An entry stays until its manifest is stored, so that none is fetched twice. */
+  private final Map<Wanted, Future<Found>> arriving = new ConcurrentHashMap<>();
+
+  CachedManifests(
+      Registry local,
+      Optional<Copies> copies,
+      Upstream upstream,
+      CachingRegistry.Observers observers) {
+    this.local = local;
+    this.copies = copies;
+    this.upstream = upstream;
+    this.observers = observers;
+  }
+
+  Future<Manifest> byDigest(RepoName repo, Digest digest, Future<Manifest> stored) {
+    observers.manifests().requests().accept(1);
+    return stored.transform(
+        copy -> {
+          if (copy.failed()) {
+            return serve(repo, digest, obtain(new Wanted(repo, digest, List.of())));
+          }
+          note(repo, copy.result(), true);
+          return stored;
+        });
+  }
+
+  Future<Manifest> byTag(RepoName repo, Tag tag) {
+    observers.manifests().requests().accept(1);
+    Tagged tagged = new Tagged(repo, tag);
+    Future<Found> found =
+        local
+            .manifest(repo, tag)
+            .transform(
+                copy ->
+                    copy.failed()
+                        ? head(tagged)
+                            .compose(digest -> obtain(new Wanted(repo, digest, List.of(tag))))
+                        : upstream.orCopy(
+                            () -> revalidate(tagged, copy.result()),
+                            Found.stored(copy.result()),
+                            TAG_PATIENCE));
+    return serve(repo, tag, found).onSuccess(served -> observers.used().accept(repo, tag));
+  }
+
+  private Future<Manifest> serve(RepoName repo, Reference reference, Future<Found> finding) {
+    return finding.compose(
+        found -> {
+          note(repo, found.manifest(), !found.fetched());
+          return upstream
+              .within(STORE_PATIENCE, found.kept())
+              .transform(either -> Future.succeededFuture(found.manifest()));
+        },
+        failure -> {
+          observers.manifests().misses().accept(1);
+          return Future.failedFuture(
+              upstream.explain(
+                  failure,
+                  ApiError.MANIFEST_UNKNOWN,
+                  repo + (reference instanceof Tag ? ":" : "@") + reference));
+        });
+  }
+
+  private void note(RepoName repo, Manifest manifest, boolean hit) {
+    observers.manifests().served(hit, manifest.size());
+    observers.used().accept(repo, manifest.digest());
+  }
+
+  private Future<Digest> head(Tagged tagged) {
+    return heads.join(
+        tagged,
+        () ->
+            upstream
+                .remote()
+                .headManifest(upstream.nameOf(tagged.repo()), tagged.tag())
+                .map(RemoteRegistry.ManifestHead::digest));
+  }
+
+  private Future<Found> revalidate(Tagged tagged, Manifest copy) {
+    return head(tagged)
+        .recover(
+            failure ->
+                RemoteRefusal.isNotFound(failure)
+                    ? doubts.join(tagged, () -> confirmGone(tagged))
+                    : Future.failedFuture(failure))
+        .compose(
+            digest ->
+                digest.equals(copy.digest())
+                    ? Future.succeededFuture(Found.stored(copy))
+                    : obtain(new Wanted(tagged.repo(), digest, List.of(tagged.tag()))));
+  }
+
+  /**
+   * A load balancer with nothing behind it answers 404 too. Only a registry adds an error code, and
+   * only to a GET.
+   */
+  private Future<Digest> confirmGone(Tagged tagged) {
+    return upstream
+        .remote()
+        .manifest(upstream.nameOf(tagged.repo()), tagged.tag())
+        .map(Manifest::digest)
+        .recover(
+            failure -> {
+              if (!(failure instanceof RemoteRefusal refusal)
+                  || refusal.status() != 404
+                  || refusal.code().isEmpty()) {
+                return Future.failedFuture(failure);
+              }
+              return copies
+                  .map(store -> store.removeTag(tagged.repo(), tagged.tag()))
+                  .orElseGet(Future::succeededFuture)
+                  .transform(
+                      either ->
+                          Future.failedFuture(
+                              ApiError.MANIFEST_UNKNOWN.because(
+                                  tagged.repo() + ":" + tagged.tag())));
+            });
+  }
+
+  private Future<Found> obtain(Wanted wanted) {
+    Promise<Found> mine = Promise.promise();
+    Future<Found> earlier = arriving.putIfAbsent(wanted, mine.future());
+    if (earlier != null) {
+      return earlier;
+    }
+    local
+        .manifest(wanted.repo(), wanted.digest())
+        .compose(
+            copy ->
+                Future.succeededFuture(
+                    wanted.tags().isEmpty()
+                        ? Found.stored(copy)
+                        : new Found(copy, false, keep(wanted, copy))),
+            absent -> fetch(wanted))
+        .onComplete(
+            outcome -> {
+              Future<Void> kept =
+                  outcome.succeeded() ? outcome.result().kept() : Future.succeededFuture();
+              kept.onComplete(ended -> arriving.remove(wanted));
+              mine.handle(outcome);
+            });
+    return mine.future();
+  }
+
+  private Future<Found> fetch(Wanted wanted) {
+    return upstream
+        .remote()
+        .manifest(upstream.nameOf(wanted.repo()), wanted.digest())
+        .map(
+            manifest -> {
+              observers.manifests().pulledBytes().accept(manifest.size());
+              return new Found(manifest, true, keep(wanted, manifest));
+            });
+  }
+
+  private Future<Void> keep(Wanted wanted, Manifest manifest) {
+    return copies
+        .map(store -> store.putManifest(wanted.repo(), manifest, wanted.tags()))
+        .orElseGet(Future::succeededFuture)
+        .onFailure(failure -> upstream.notStored(wanted.digest(), failure))
+        .otherwiseEmpty();
+  }
+}

@@ -1,0 +1,138 @@
+package dev.berth.client.cache;
+
+import dev.berth.storage.driver.Content;
+import dev.berth.client.RemoteRefusal;
+import dev.berth.client.RemoteRegistry;
+import dev.berth.oci.ApiError;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.Copies;
+import dev.berth.storage.ForwardingRegistry;
+import dev.berth.storage.Page;
+import dev.berth.storage.PageRequest;
+import dev.berth.storage.ReadOnlyRegistry;
+import dev.berth.storage.Referrer;
+import dev.berth.storage.Registry;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+
+/**
+ * Serves one upstream's repositories from the store, fetches what is missing, and takes no writes.
+ */
+public final class CachingRegistry extends ForwardingRegistry {
+  /** A list from the store may be partial, so the upstream gets longer for one than for a tag. */
+  private static final Duration LIST_PATIENCE = Duration.ofSeconds(5);
+
+  /**
+   * The upstream.
+   *
+   * @param name for messages
+   * @param remoteName from a repository's name here to its name there
+   */
+  public record Origin(String name, RemoteRegistry remote, UnaryOperator<RepoName> remoteName) {}
+
+  /**
+   * Who hears of the cache's work. None may block.
+   *
+   * @param used is told the digest of each manifest served, and the tag that led to it
+   */
+  public record Observers(
+      BiConsumer<RepoName, Reference> used, CacheMeters manifests, CacheMeters blobs) {
+    public static final Observers NONE =
+        new Observers((repo, reference) -> {}, CacheMeters.NONE, CacheMeters.NONE);
+  }
+
+  private final Upstream upstream;
+  private final CachedManifests manifests;
+  private final CachedBlobs blobs;
+
+  /** Without {@code copies}, as for a read-only store, what is missing passes through unstored. */
+  public CachingRegistry(
+      Vertx vertx, Registry local, Optional<Copies> copies, Origin origin, Observers observers) {
+    super(
+        new ReadOnlyRegistry(
+            local,
+            "this repository is a cache of " + origin.name() + ", and takes no pushes or deletes"));
+    upstream = new Upstream(vertx, origin);
+    manifests = new CachedManifests(local, copies, upstream, observers);
+    blobs = new CachedBlobs(vertx, local, copies, upstream, observers.blobs());
+  }
+
+  @Override
+  public Future<Long> statBlob(RepoName repo, Digest digest) {
+    return blobs.stat(repo, digest);
+  }
+
+  @Override
+  public Future<Content> openBlob(RepoName repo, Digest digest) {
+    return blobs.open(repo, digest);
+  }
+
+  @Override
+  public Future<Manifest> manifest(RepoName repo, Reference reference) {
+    return reference instanceof Tag tag
+        ? manifests.byTag(repo, tag)
+        : manifests.byDigest(repo, (Digest) reference, super.manifest(repo, reference));
+  }
+
+  @Override
+  public Future<Manifest> statManifest(RepoName repo, Digest digest) {
+    return manifests.byDigest(repo, digest, super.statManifest(repo, digest));
+  }
+
+  @Override
+  public Future<Page<Tag>> tags(RepoName repo, PageRequest page) {
+    return list(
+        repo, super.tags(repo, page), () -> upstream.remote().tags(upstream.nameOf(repo), page));
+  }
+
+  @Override
+  public Future<Page<Referrer>> referrers(
+      RepoName repo, Digest subject, Optional<String> artifactType, PageRequest page) {
+    return list(
+        repo,
+        super.referrers(repo, subject, artifactType, page),
+        () ->
+            upstream
+                .remote()
+                .referrers(upstream.nameOf(repo), subject, artifactType)
+                .map(
+                    all ->
+                        page.cut(
+                            all.stream().filter(one -> page.admits(one.digest().toString())))));
+  }
+
+  private <T> Future<Page<T>> list(
+      RepoName repo, Future<Page<T>> stored, Supplier<Future<Page<T>>> ask) {
+    Function<Throwable, Future<Page<T>>> refuse =
+        failure ->
+            Future.failedFuture(upstream.explain(failure, ApiError.NAME_UNKNOWN, repo.path()));
+    return stored.transform(
+        copy -> {
+          if (copy.failed()) {
+            return ask.get().recover(refuse);
+          }
+          // An empty list must not hide that the upstream said no.
+          boolean empty = copy.result().entries().isEmpty();
+          return upstream.orCopy(
+              () ->
+                  ask.get()
+                      .recover(
+                          failure ->
+                              empty && failure instanceof RemoteRefusal
+                                  ? refuse.apply(failure)
+                                  : Future.failedFuture(failure)),
+              copy.result(),
+              LIST_PATIENCE);
+        });
+  }
+}
