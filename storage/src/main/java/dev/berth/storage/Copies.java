@@ -6,9 +6,11 @@ import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.oci.UploadId;
 import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.async.Futures;
 import dev.berth.storage.async.Turns;
 import dev.berth.storage.driver.Content;
 import dev.berth.storage.driver.Driver;
+import dev.berth.storage.usage.FetchRecords;
 import io.vertx.core.Future;
 import java.util.List;
 import java.util.Optional;
@@ -23,6 +25,7 @@ public final class Copies {
   private final Uploads uploads;
   private final ManifestWrites writes;
   private final Tags tags;
+  private final FetchRecords records;
   private final Turns<RepoName> turns;
 
   Copies(
@@ -38,11 +41,17 @@ public final class Copies {
     this.writes = writes;
     this.tags = tags;
     this.turns = turns;
+    this.records = new FetchRecords(driver);
   }
 
   /** What the manifest refers to need not be there, and the rules for pushes do not apply. */
   public Future<Void> putManifest(RepoName repo, Manifest manifest, List<Tag> names) {
-    return turns.shared(repo, () -> writes.putUnchecked(repo, manifest, names));
+    return turns
+        .shared(repo, () -> writes.putUnchecked(repo, manifest, names))
+        .compose(stored -> records.record(repo, manifest.digest()))
+        .compose(
+            recorded ->
+                Futures.forEach(names, 1, tag -> records.record(repo, tag, manifest.digest())));
   }
 
   public Future<Void> removeTag(RepoName repo, Tag tag) {
@@ -56,7 +65,11 @@ public final class Copies {
 
   /** Gives the repository bytes that are in the store. Yields false if they are not. */
   public Future<Boolean> linkBlob(RepoName repo, Digest digest) {
-    return blobs.adopt(repo, digest);
+    return blobs
+        .adopt(repo, digest)
+        .compose(
+            linked ->
+                linked ? records.record(repo, digest).map(true) : Future.succeededFuture(false));
   }
 
   /** The caller goes on to {@link #finishBlob}. */
@@ -89,6 +102,8 @@ public final class Copies {
    */
   public Future<Void> finishBlob(
       RepoName repo, UploadId id, Digest digest, ByteSource bytes, Runnable verified) {
-    return uploads.finishOrDiscard(repo, id, digest, bytes, verified);
+    return uploads
+        .finishOrDiscard(repo, id, digest, bytes, verified)
+        .compose(stored -> records.record(repo, digest));
   }
 }

@@ -1,12 +1,12 @@
 package dev.berth.client.cache;
 
-import dev.berth.storage.driver.Content;
 import dev.berth.oci.Digest;
 import dev.berth.oci.RepoName;
 import dev.berth.storage.Copies;
 import dev.berth.storage.Registry;
 import dev.berth.storage.async.ByteSource;
 import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Content;
 import io.vertx.core.AsyncResult;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;

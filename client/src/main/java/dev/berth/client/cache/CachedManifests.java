@@ -86,7 +86,7 @@ final class CachedManifests {
                             () -> revalidate(tagged, copy.result()),
                             Found.stored(copy.result()),
                             TAG_PATIENCE));
-    return serve(repo, tag, found).onSuccess(served -> observers.used().accept(repo, tag));
+    return serve(repo, tag, found).onSuccess(served -> observers.pulls().note(repo, tag));
   }
 
   private Future<Manifest> serve(RepoName repo, Reference reference, Future<Found> finding) {
@@ -109,7 +109,7 @@ final class CachedManifests {
 
   private void note(RepoName repo, Manifest manifest, boolean hit) {
     observers.manifests().served(hit, manifest.size());
-    observers.used().accept(repo, manifest.digest());
+    observers.pulls().note(repo, manifest.digest());
   }
 
   private Future<Digest> head(Tagged tagged) {

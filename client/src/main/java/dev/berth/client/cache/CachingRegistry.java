@@ -1,6 +1,5 @@
 package dev.berth.client.cache;
 
-import dev.berth.storage.driver.Content;
 import dev.berth.client.RemoteRefusal;
 import dev.berth.client.RemoteRegistry;
 import dev.berth.oci.ApiError;
@@ -16,11 +15,12 @@ import dev.berth.storage.PageRequest;
 import dev.berth.storage.ReadOnlyRegistry;
 import dev.berth.storage.Referrer;
 import dev.berth.storage.Registry;
+import dev.berth.storage.driver.Content;
+import dev.berth.storage.usage.PullTimes;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -40,20 +40,16 @@ public final class CachingRegistry extends ForwardingRegistry {
    */
   public record Origin(String name, RemoteRegistry remote, UnaryOperator<RepoName> remoteName) {}
 
-  /**
-   * Who hears of the cache's work. None may block.
-   *
-   * @param used is told the digest of each manifest served, and the tag that led to it
-   */
-  public record Observers(
-      BiConsumer<RepoName, Reference> used, CacheMeters manifests, CacheMeters blobs) {
+  /** Who hears of the cache's work. None may block. */
+  public record Observers(PullTimes pulls, CacheMeters manifests, CacheMeters blobs) {
     public static final Observers NONE =
-        new Observers((repo, reference) -> {}, CacheMeters.NONE, CacheMeters.NONE);
+        new Observers(PullTimes.NONE, CacheMeters.NONE, CacheMeters.NONE);
   }
 
   private final Upstream upstream;
   private final CachedManifests manifests;
   private final CachedBlobs blobs;
+  private final PullTimes pulls;
 
   /** Without {@code copies}, as for a read-only store, what is missing passes through unstored. */
   public CachingRegistry(
@@ -62,6 +58,7 @@ public final class CachingRegistry extends ForwardingRegistry {
         new ReadOnlyRegistry(
             local,
             "this repository is a cache of " + origin.name() + ", and takes no pushes or deletes"));
+    pulls = observers.pulls();
     upstream = new Upstream(vertx, origin);
     manifests = new CachedManifests(local, copies, upstream, observers);
     blobs = new CachedBlobs(vertx, local, copies, upstream, observers.blobs());
@@ -74,7 +71,7 @@ public final class CachingRegistry extends ForwardingRegistry {
 
   @Override
   public Future<Content> openBlob(RepoName repo, Digest digest) {
-    return blobs.open(repo, digest);
+    return blobs.open(repo, digest).onSuccess(content -> pulls.note(repo, digest));
   }
 
   @Override

@@ -1,6 +1,5 @@
 package dev.berth.client.cache;
 
-import dev.berth.storage.driver.Content;
 import dev.berth.client.RemoteRegistry;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
@@ -8,6 +7,7 @@ import dev.berth.oci.UploadId;
 import dev.berth.storage.Copies;
 import dev.berth.storage.async.ByteSource;
 import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Content;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.io.IOException;
