@@ -2,7 +2,9 @@ package dev.berth.auth;
 
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * A gate's no: the error to answer with, who was refused if that is known, and how to try again.
@@ -11,20 +13,23 @@ public final class Refusal extends RuntimeException {
   private final ApiException error;
   private final String user;
   private final Optional<Challenge> challenge;
+  private final boolean failedLogin;
 
-  private Refusal(ApiException error, String user, Optional<Challenge> challenge) {
+  private Refusal(
+      ApiException error, String user, Optional<Challenge> challenge, boolean failedLogin) {
     super(error.getMessage(), null, false, false);
     this.error = error;
     this.user = user;
     this.challenge = challenge;
+    this.failedLogin = failedLogin;
   }
 
   static Refusal challenging(Challenge challenge, String user, String why) {
-    return new Refusal(ApiError.UNAUTHORIZED.because(why), user, Optional.of(challenge));
+    return new Refusal(ApiError.UNAUTHORIZED.because(why), user, Optional.of(challenge), false);
   }
 
   static Refusal denying(String user, String why) {
-    return new Refusal(ApiError.DENIED.because(why), user, Optional.empty());
+    return new Refusal(ApiError.DENIED.because(why), user, Optional.empty(), false);
   }
 
   /** Gives a failed check of credentials its challenge. An outage or a throttle gets none. */
@@ -35,7 +40,26 @@ public final class Refusal extends RuntimeException {
     return new Refusal(
         error,
         credentials instanceof Credentials.Basic basic ? basic.user() : "",
-        Optional.of(challenge).filter(any -> error.error() == ApiError.UNAUTHORIZED));
+        Optional.of(challenge).filter(any -> error.error() == ApiError.UNAUTHORIZED),
+        true);
+  }
+
+  /** The same refusal, whose challenge for a token names one more scope. */
+  public Refusal alsoAsking(Scope scope) {
+    if (!(challenge.orElse(null) instanceof Challenge.Bearer bearer)) {
+      return this;
+    }
+    List<Scope> scopes = Stream.concat(bearer.scopes().stream(), Stream.of(scope)).toList();
+    return new Refusal(
+        error,
+        user,
+        Optional.of(new Challenge.Bearer(bearer.realm(), bearer.service(), scopes, bearer.error())),
+        failedLogin);
+  }
+
+  /** Whether the credentials were refused, whatever they were to be used for. */
+  public boolean isFailedLogin() {
+    return failedLogin;
   }
 
   public ApiException error() {

@@ -3,9 +3,11 @@ package dev.berth.auth;
 import dev.berth.auth.token.IssuedToken;
 import dev.berth.auth.token.TokenSigner;
 import dev.berth.oci.ApiError;
+import dev.berth.oci.RepoName;
 import io.vertx.core.Future;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** Issues Berth's own tokens. A refusal is a future failed with a {@link Refusal}. */
@@ -17,6 +19,11 @@ public final class TokenServer {
     public String toString() {
       return "Grant[" + who.name() + ", " + scopes + "]";
     }
+  }
+
+  /** The scopes that one which was asked for stands for. The rules then judge each of them. */
+  public interface Aliases {
+    Future<List<Scope>> meant(Scope asked, Predicate<RepoName> mayPull);
   }
 
   private final String service;
@@ -50,7 +57,7 @@ public final class TokenServer {
   }
 
   /** With {@code offline}, a user with a local password gets a refresh token too. */
-  public Future<Grant> issue(Caller caller, List<Scope> asked, boolean offline) {
+  public Future<Grant> issue(Caller caller, List<Scope> asked, Aliases aliases, boolean offline) {
     return identify(caller)
         .compose(
             who -> {
@@ -58,13 +65,15 @@ public final class TokenServer {
               return grant(
                   who,
                   asked,
+                  aliases,
                   refreshable && caller.credentials() instanceof Credentials.Basic login
                       ? refreshTokens.seal(login)
                       : Optional.empty());
             });
   }
 
-  public Future<Grant> refresh(Caller caller, String refreshToken, List<Scope> asked) {
+  public Future<Grant> refresh(
+      Caller caller, String refreshToken, List<Scope> asked, Aliases aliases) {
     Optional<Credentials.Basic> login = refreshTokens.open(refreshToken);
     if (login.isEmpty()) {
       return refuse(
@@ -72,15 +81,27 @@ public final class TokenServer {
           Credentials.NONE);
     }
     return identify(caller.with(login.get()))
-        .compose(who -> grant(who, asked, Optional.of(refreshToken)));
+        .compose(who -> grant(who, asked, aliases, Optional.of(refreshToken)));
   }
 
   private Future<Identity> identify(Caller caller) {
     return identities.identify(caller).recover(failure -> refuse(failure, caller.credentials()));
   }
 
-  private Future<Grant> grant(Identity who, List<Scope> asked, Optional<String> refreshToken) {
+  private Future<Grant> grant(
+      Identity who, List<Scope> asked, Aliases aliases, Optional<String> refreshToken) {
     AccessPolicy rules = policy.get();
+    List<Future<List<Scope>>> meant =
+        asked.stream()
+            .map(scope -> aliases.meant(scope, repo -> rules.mayPull(who, repo)))
+            .toList();
+    return Future.all(meant)
+        .map(done -> meant.stream().flatMap(each -> each.result().stream()).toList())
+        .compose(scopes -> sign(who, scopes, rules, refreshToken));
+  }
+
+  private Future<Grant> sign(
+      Identity who, List<Scope> asked, AccessPolicy rules, Optional<String> refreshToken) {
     List<Scope> granted =
         asked.stream().flatMap(scope -> rules.grant(who, scope).stream()).distinct().toList();
     return signer

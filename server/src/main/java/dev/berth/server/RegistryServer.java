@@ -10,6 +10,7 @@ import dev.berth.server.metrics.Metrics;
 import dev.berth.server.tls.ServerTls;
 import dev.berth.server.webhook.Events;
 import dev.berth.server.webhook.Webhooks;
+import dev.berth.storage.RepositoryProbe;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.file.FileSystemOptions;
@@ -76,7 +77,16 @@ public final class RegistryServer implements AutoCloseable {
       Events events =
           Webhooks.start(vertx, config, store.driver(), store.registry(), metrics, stops::push);
       Api api =
-          new Api(config, store.registry(), events, gate, log, tls, monitoring.health(), metrics);
+          new Api(
+              config,
+              store.registry(),
+              new RepositoryProbe(store.driver()),
+              events,
+              gate,
+              log,
+              tls,
+              monitoring.health(),
+              metrics);
       Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
       Chores chores = new Chores();
       stops.push(chores::close);

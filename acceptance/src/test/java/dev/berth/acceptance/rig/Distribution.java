@@ -8,8 +8,13 @@ public record Distribution(Daemon daemon, String address) implements AutoCloseab
   private static final String PROGRAM = "docker-registry";
 
   public static Distribution serve(Path config) throws IOException, InterruptedException {
+    return serve(Programs.HOST, config);
+  }
+
+  public static Distribution serve(Programs programs, Path config)
+      throws IOException, InterruptedException {
     Programs.require(PROGRAM);
-    Daemon daemon = Programs.HOST.start(config.getParent(), PROGRAM, "serve", config.toString());
+    Daemon daemon = programs.start(config.getParent(), PROGRAM, "serve", config.toString());
     return new Distribution(daemon, daemon.awaitLog("listening on ([\\w.]+:\\d+)\\D").group(1));
   }
 

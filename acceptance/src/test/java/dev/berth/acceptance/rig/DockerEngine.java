@@ -22,11 +22,17 @@ public final class DockerEngine implements AutoCloseable {
 
   public static DockerEngine start(Programs programs, Path folder)
       throws IOException, InterruptedException {
+    return start(programs, folder, "{}");
+  }
+
+  /** With the text of {@code daemon.json}. */
+  public static DockerEngine start(Programs programs, Path folder, String settings)
+      throws IOException, InterruptedException {
     Programs.require("docker", "dockerd", "containerd", "ctr");
     Programs.requireRoot("dockerd");
     var engine = new DockerEngine(programs, folder, startContainerd(programs, folder));
     try {
-      engine.startDockerd();
+      engine.startDockerd(settings);
       return engine;
     } catch (Throwable e) {
       engine.close();
@@ -68,12 +74,12 @@ public final class DockerEngine implements AutoCloseable {
     return daemon;
   }
 
-  private void startDockerd() throws IOException, InterruptedException {
+  private void startDockerd(String settings) throws IOException, InterruptedException {
     dockerd =
         programs.start(
             folder,
             "dockerd",
-            "--config-file=" + Files.writeString(folder.resolve("daemon.json"), "{}"),
+            "--config-file=" + Files.writeString(folder.resolve("daemon.json"), settings),
             "--containerd=" + folder.resolve("containerd.sock"),
             "--data-root=" + folder.resolve("root"),
             "--exec-root=" + folder.resolve("exec"),

@@ -17,6 +17,7 @@ import dev.berth.server.metrics.Metrics;
 import dev.berth.server.tls.ServerTls;
 import dev.berth.server.webhook.Events;
 import dev.berth.storage.Registry;
+import dev.berth.storage.RepositoryProbe;
 import dev.berth.storage.async.Futures;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.handler.codec.http.TooLongHttpLineException;
@@ -38,10 +39,10 @@ public final class Api {
   private final Map<String, List<String>> configuredHeaders;
   private final Urls urls;
   private final CallParser parser;
-  private final Dispatcher dispatcher;
+  private final Names names;
+  private final Admission admission;
   private final AccessLog accessLog;
   private final ServerTls tls;
-  private final Gate gate;
   private final Optional<TokenReplies> tokens;
   private final ClientAddresses addresses;
   private final Challenges challenges;
@@ -51,6 +52,7 @@ public final class Api {
   public Api(
       Config config,
       Registry registry,
+      RepositoryProbe repositories,
       Events events,
       Gate gate,
       AccessLog accessLog,
@@ -63,11 +65,11 @@ public final class Api {
     this.configuredHeaders = config.http().headers();
     this.urls = new Urls(config.http());
     this.parser = new CallParser(config.lists());
-    this.dispatcher = new Dispatcher(registry, urls, events);
+    this.names = new Names(config.upstreams(), config.http().host(), repositories);
+    this.admission = new Admission(gate, names, new Dispatcher(registry, urls, events));
     this.accessLog = accessLog;
     this.tls = tls;
-    this.gate = gate;
-    this.tokens = gate.tokenServer().map(TokenReplies::new);
+    this.tokens = gate.tokenServer().map(server -> new TokenReplies(server, names));
     this.addresses = new ClientAddresses(config.http().trustedProxies());
     this.challenges = new Challenges(urls);
   }
@@ -164,17 +166,8 @@ public final class Api {
           ? replies.keys(exchange)
           : replies.token(exchange, caller, query);
     }
-    Call call = parser.parse(request.method(), target, query);
-    return exchange
-        .onLoop(gate.admit(caller, call.needs()))
-        .compose(
-            pass -> {
-              exchange.setUser(pass.user());
-              return dispatcher
-                  .answer(exchange, call, pass.readable())
-                  // A change stands even if the client has left before the reply.
-                  .andThen(replied -> Audit.answered(call, pass.user(), caller, request));
-            });
+    Call call = parser.parse(request.method(), target, query, names.reader(exchange, query));
+    return admission.answer(exchange, caller, call);
   }
 
   private ApiException explain(Exchange exchange, Route route, Caller caller, Refusal refusal) {

@@ -12,21 +12,45 @@ import java.util.Optional;
 
 /** What a request asks for. Nothing after the parser looks at its method, path or query again. */
 sealed interface Call extends Needs {
+  /**
+   * A read that the default upstream may answer. HEAD of a blob is none: a client asks that before
+   * a push, and a yes from the upstream would make it leave the blob out.
+   */
+  sealed interface Fetch extends Call, Needs.Pull {
+    Fetch in(RepoName other);
+  }
+
   record Ping() implements Call, Needs.Login {}
 
   record Options(Route route) implements Call, Needs.Login {}
 
   record ListRepositories(PageRequest page) implements Call, Needs.Catalog {}
 
-  record ListTags(RepoName repo, PageRequest page) implements Call, Needs.Pull {}
+  /** The reply repeats the name as it was {@code asked}. */
+  record ListTags(RepoName repo, String asked, PageRequest page) implements Fetch {
+    @Override
+    public Fetch in(RepoName other) {
+      return new ListTags(other, asked, page);
+    }
+  }
 
   record ListReferrers(
       RepoName repo, Digest subject, Optional<String> artifactType, PageRequest page)
-      implements Call, Needs.Pull {}
+      implements Fetch {
+    @Override
+    public Fetch in(RepoName other) {
+      return new ListReferrers(other, subject, artifactType, page);
+    }
+  }
 
   record StatBlob(RepoName repo, Digest digest) implements Call, Needs.Pull {}
 
-  record GetBlob(RepoName repo, Digest digest) implements Call, Needs.Pull {}
+  record GetBlob(RepoName repo, Digest digest) implements Fetch {
+    @Override
+    public Fetch in(RepoName other) {
+      return new GetBlob(other, digest);
+    }
+  }
 
   record DeleteBlob(RepoName repo, Digest digest) implements Call, Needs.Delete {}
 
@@ -46,7 +70,12 @@ sealed interface Call extends Needs {
   record CancelUpload(RepoName repo, UploadId id) implements Call, Needs.Push {}
 
   /** GET or HEAD. */
-  record GetManifest(RepoName repo, Reference reference) implements Call, Needs.Pull {}
+  record GetManifest(RepoName repo, Reference reference) implements Fetch {
+    @Override
+    public Fetch in(RepoName other) {
+      return new GetManifest(other, reference);
+    }
+  }
 
   /** {@code extraTags} are those of the query. */
   record PutManifest(RepoName repo, Reference reference, List<Tag> extraTags)

@@ -14,13 +14,15 @@ import dev.berth.storage.PageRequest;
 import io.vertx.core.http.HttpMethod;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /** Turns a method, a path and a query into a call, or throws the error that they deserve. */
 record CallParser(ListLimits limits) {
   private static final int MAX_TAG_PARAMETERS = 100;
   private static final int DEFAULT_CATALOG_PAGE = 100;
 
-  Call parse(HttpMethod method, Target target, Query query) {
+  /** {@code fullName} is given each repository that the request names. */
+  Call parse(HttpMethod method, Target target, Query query, UnaryOperator<RepoName> fullName) {
     if (method.equals(HttpMethod.OPTIONS)) {
       return new Call.Options(target.route());
     }
@@ -29,22 +31,23 @@ record CallParser(ListLimits limits) {
       case BASE -> new Call.Ping();
       case TOKEN, JWKS -> throw new IllegalArgumentException("not a call to the registry");
       case CATALOG -> new Call.ListRepositories(catalogPage(query));
-      case TAGS -> new Call.ListTags(repo(target), page(query, limits.maxTags()));
+      case TAGS ->
+          new Call.ListTags(repo(target, fullName), target.name(), page(query, limits.maxTags()));
       case REFERRERS ->
           new Call.ListReferrers(
-              repo(target),
+              repo(target, fullName),
               Digest.parse(target.last()),
               query.first("artifactType"),
               page(query, Integer.MAX_VALUE));
-      case MANIFEST -> manifest(method, repo(target), target.last(), query);
-      case BLOB -> blob(method, repo(target), Digest.parse(target.last()));
-      case UPLOADS -> newUpload(repo(target), query);
-      case UPLOAD -> upload(method, repo(target), new UploadId(target.last()), query);
+      case MANIFEST -> manifest(method, repo(target, fullName), target.last(), query);
+      case BLOB -> blob(method, repo(target, fullName), Digest.parse(target.last()));
+      case UPLOADS -> newUpload(repo(target, fullName), query, fullName);
+      case UPLOAD -> upload(method, repo(target, fullName), new UploadId(target.last()), query);
     };
   }
 
-  private static RepoName repo(Target target) {
-    return new RepoName(target.name());
+  private static RepoName repo(Target target, UnaryOperator<RepoName> fullName) {
+    return fullName.apply(new RepoName(target.name()));
   }
 
   private static Call manifest(HttpMethod method, RepoName repo, String reference, Query query) {
@@ -73,12 +76,13 @@ record CallParser(ListLimits limits) {
     };
   }
 
-  private static Call newUpload(RepoName repo, Query query) {
+  private static Call newUpload(RepoName repo, Query query, UnaryOperator<RepoName> fullName) {
     Algorithm algorithm =
         query.first("digest-algorithm").map(Algorithm::parse).orElse(Algorithm.SHA256);
     Optional<Digest> mount = query.first("mount").map(Digest::parse);
     if (mount.isPresent()) {
-      return new Call.MountBlob(repo, mount.get(), query.first("from").map(RepoName::new));
+      return new Call.MountBlob(
+          repo, mount.get(), query.first("from").map(RepoName::new).map(fullName));
     }
     Optional<Digest> digest = query.first("digest").map(Digest::parse);
     return digest.isPresent()

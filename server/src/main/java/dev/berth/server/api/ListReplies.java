@@ -44,7 +44,7 @@ record ListReplies(Registry registry, Urls urls) {
               return Json.send(
                   exchange,
                   json -> {
-                    json.writeStringField("name", call.repo().path());
+                    json.writeStringField("name", call.asked());
                     writeNames(json, "tags", page, Tag::name);
                   });
             });

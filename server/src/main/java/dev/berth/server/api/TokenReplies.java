@@ -30,13 +30,15 @@ final class TokenReplies {
   private static final int MAX_SCOPES = 64;
 
   private final TokenServer server;
+  private final TokenServer.Aliases aliases;
   private final SmallBodies forms =
       new SmallBodies(
           MAX_FORM_BYTES,
           8L << 20,
           () -> ApiError.UNSUPPORTED.because(413, "a form may be at most 64 KiB"));
 
-  TokenReplies(TokenServer server) {
+  TokenReplies(TokenServer server, TokenServer.Aliases aliases) {
+    this.aliases = aliases;
     this.server = server;
   }
 
@@ -60,7 +62,7 @@ final class TokenReplies {
                         Future.succeededFuture(
                             Query.parse(new String(bytes, UTF_8).replace("+", "%20"))))
                 .compose(form -> post(caller, form))
-            : server.issue(caller, scopes(query), is(query, "offline_token", "true"));
+            : server.issue(caller, scopes(query), aliases, is(query, "offline_token", "true"));
     return exchange
         .onLoop(granted)
         .compose(
@@ -79,9 +81,10 @@ final class TokenReplies {
                   new Credentials.Basic(
                       form.first("username").orElse(""), form.first("password").orElse(""))),
               scopes(form),
+              aliases,
               is(form, "access_type", "offline"));
       case "refresh_token" ->
-          server.refresh(caller, form.first("refresh_token").orElse(""), scopes(form));
+          server.refresh(caller, form.first("refresh_token").orElse(""), scopes(form), aliases);
       default -> throw badRequest("grant_type must be password or refresh_token");
     };
   }

@@ -1,0 +1,99 @@
+package dev.berth.server.api;
+
+import dev.berth.auth.Caller;
+import dev.berth.auth.Gate;
+import dev.berth.auth.Pass;
+import dev.berth.auth.Refusal;
+import dev.berth.auth.Scope;
+import dev.berth.config.Action;
+import dev.berth.oci.RepoName;
+import dev.berth.server.http.Exchange;
+import io.vertx.core.AsyncResult;
+import io.vertx.core.Future;
+import java.util.Optional;
+
+/**
+ * Puts a call to the gate and, if it passes, to the dispatcher. A pull of a name that is not a
+ * local repository becomes a pull from the default upstream, and is judged by its full name.
+ *
+ * <p>Whoever may not pull the name locally must not learn whether it is a local repository. So all
+ * that is not content from the upstream gets the refusal that a local repository would give.
+ */
+record Admission(Gate gate, Names names, Dispatcher dispatcher) {
+  Future<Void> answer(Exchange exchange, Caller caller, Call call) {
+    Future<Pass> admitted = exchange.onLoop(gate.admit(caller, call.needs()));
+    if (call instanceof Call.Fetch fetch) {
+      Optional<RepoName> cached = names.inDefault(fetch.repo());
+      if (cached.isPresent()) {
+        return admitted.transform(
+            asLocal -> new Choice(this, exchange, caller, fetch, cached.get(), asLocal).answer());
+      }
+    }
+    return admitted.compose(pass -> dispatch(exchange, caller, call, pass));
+  }
+
+  private Future<Void> dispatch(Exchange exchange, Caller caller, Call call, Pass pass) {
+    exchange.setUser(pass.user());
+    return dispatcher
+        .answer(exchange, call, pass.readable())
+        // A change stands even if the client has left before the reply.
+        .andThen(replied -> Audit.answered(call, pass.user(), caller, exchange.request()));
+  }
+
+  /** One pull that may mean either repository, with the gate's word on the local one. */
+  private record Choice(
+      Admission admission,
+      Exchange exchange,
+      Caller caller,
+      Call.Fetch call,
+      RepoName cached,
+      AsyncResult<Pass> asLocal) {
+    Future<Void> answer() {
+      if (asLocal.failed()
+          && !(asLocal.cause() instanceof Refusal refusal && !refusal.isFailedLogin())) {
+        return local();
+      }
+      return exists(call.repo()).compose(isLocal -> isLocal ? local() : notLocal());
+    }
+
+    private Future<Void> notLocal() {
+      Call.Fetch moved = call.in(cached);
+      return exchange
+          .onLoop(admission.gate.admit(caller, moved.needs()))
+          .compose(pass -> fromUpstream(moved, pass), refused -> local());
+    }
+
+    private Future<Void> fromUpstream(Call.Fetch moved, Pass pass) {
+      if (asLocal.succeeded()) {
+        return admission.dispatch(exchange, caller, moved, pass);
+      }
+      // A list of referrers is empty, not missing, where there is no repository at all.
+      Future<Boolean> mayAnswer =
+          call instanceof Call.ListReferrers ? exists(cached) : Future.succeededFuture(true);
+      return mayAnswer.compose(
+          may ->
+              may
+                  ? admission.dispatch(exchange, caller, moved, pass).recover(this::disguise)
+                  : local());
+    }
+
+    private Future<Void> disguise(Throwable failure) {
+      return exchange.response().headWritten() ? Future.failedFuture(failure) : local();
+    }
+
+    private Future<Void> local() {
+      if (asLocal.succeeded()) {
+        return admission.dispatch(exchange, caller, call, asLocal.result());
+      }
+      // Berth's own token server adds the full name by itself. Another must be asked for it.
+      return Future.failedFuture(
+          asLocal.cause() instanceof Refusal refusal && admission.gate.tokenServer().isEmpty()
+              ? refusal.alsoAsking(Scope.of(cached, Action.PULL))
+              : asLocal.cause());
+    }
+
+    private Future<Boolean> exists(RepoName repo) {
+      return exchange.onLoop(admission.names.repositories().exists(repo));
+    }
+  }
+}
