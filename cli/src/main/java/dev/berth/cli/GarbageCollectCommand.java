@@ -65,7 +65,9 @@ final class GarbageCollectCommand implements Callable<Integer> {
         new Collector.Options(
             dryRun,
             Objects.requireNonNullElse(untagged, gc.untagged()),
-            Objects.requireNonNullElse(grace, gc.grace()));
+            Objects.requireNonNullElse(grace, gc.grace()),
+            loaded.config().upstreams(),
+            false);
     return new Collect(loaded.config(), options, json, quiet, line.getOut(), line.getErr()).run();
   }
 

@@ -7,8 +7,10 @@ import java.util.Optional;
  * The {@code gc} section.
  *
  * @param interval empty if the server is not to collect
+ * @param present whether the settings have the section at all
  */
-public record GcConfig(Optional<Duration> interval, Duration grace, boolean untagged) {
+public record GcConfig(
+    Optional<Duration> interval, Duration grace, boolean untagged, boolean present) {
   /**
    * Reads a grace period or an interval.
    *

@@ -15,7 +15,7 @@ final class GcReader {
       // Not read through the section, which would put it among the settings in effect.
       Setting gc = Objects.requireNonNull(Settings.children(Settings.ROOT).get("gc"));
       Setting grace = Objects.requireNonNull(Settings.children(gc).get("grace"));
-      return new GcConfig(Optional.empty(), GcConfig.period(grace.fallback()), false);
+      return new GcConfig(Optional.empty(), GcConfig.period(grace.fallback()), false, false);
     }
     Section gc = root.section("gc");
     Duration interval = gc.parsed("interval", GcConfig::period);
@@ -25,6 +25,7 @@ final class GcReader {
     return new GcConfig(
         interval.isZero() ? Optional.empty() : Optional.of(interval),
         gc.parsed("grace", GcConfig::period),
-        gc.bool("untagged"));
+        gc.bool("untagged"),
+        true);
   }
 }

@@ -88,7 +88,7 @@ class ConfigLoaderTest {
                     Set.of("image")),
                 new ListLimits(2000, 1000),
                 MonitoringConfig.OFF,
-                new GcConfig(Optional.of(Duration.ofDays(1)), Duration.ZERO, true),
+                new GcConfig(Optional.of(Duration.ofDays(1)), Duration.ZERO, true, true),
                 UpstreamsConfig.NONE));
   }
 

@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class GcReaderTest {
   private static final Duration HOUR = Duration.ofHours(1);
-  private static final GcConfig HOURLY = new GcConfig(Optional.of(HOUR), HOUR, false);
+  private static final GcConfig HOURLY = new GcConfig(Optional.of(HOUR), HOUR, false, true);
 
   private static GcConfig read(String yaml) {
     return ConfigLoader.parse(Samples.MINIMAL + yaml, Map.of()).config().gc();
@@ -22,7 +22,7 @@ class GcReaderTest {
   @ParameterizedTest
   @ValueSource(strings = {"", "gc: {interval: 0}"})
   void nothingIsCollectedUnasked(String yaml) {
-    assertThat(read(yaml)).isEqualTo(new GcConfig(Optional.empty(), HOUR, false));
+    assertThat(read(yaml)).isEqualTo(new GcConfig(Optional.empty(), HOUR, false, !yaml.isEmpty()));
   }
 
   @ParameterizedTest

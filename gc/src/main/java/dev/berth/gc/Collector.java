@@ -1,5 +1,6 @@
 package dev.berth.gc;
 
+import dev.berth.config.UpstreamsConfig;
 import dev.berth.storage.Layout;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.async.Ticker;
@@ -16,6 +17,7 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** One collection. docs/gc-protocol.md says why it is safe beside writers. */
@@ -24,8 +26,20 @@ public final class Collector {
    * What to collect.
    *
    * @param untagged whether manifests that no tag leads to are garbage
+   * @param upstreams in whose repositories only fetched content goes, and only by their limits
+   * @param cachedOnly whether all else is left as it is
    */
-  public record Options(boolean dryRun, boolean untagged, Duration grace) {}
+  public record Options(
+      boolean dryRun,
+      boolean untagged,
+      Duration grace,
+      UpstreamsConfig upstreams,
+      boolean cachedOnly) {
+    /** For a store with no cache in it. */
+    public Options(boolean dryRun, boolean untagged, Duration grace) {
+      this(dryRun, untagged, grace, UpstreamsConfig.NONE, false);
+    }
+  }
 
   private final Driver driver;
   private final Ticker ticker;
@@ -63,11 +77,12 @@ public final class Collector {
 
   private Future<Report> rehearse(Progress progress, long began) {
     Grace grace = new Grace(options.grace(), ticker.now());
-    Ledger ledger = new Ledger(progress);
+    Expiry expiry = new Expiry(driver, options, grace.start());
+    Ledger ledger = new Ledger(progress, expiry);
     Survey survey =
         new Survey(
             driver,
-            options.untagged(),
+            expiry,
             progress,
             () -> {
               if (stopped) {
@@ -87,8 +102,9 @@ public final class Collector {
 
   private Future<Report> collect(Tenure tenure, Progress progress, long began) {
     ClaimWatch watch = tenure.watch();
-    Ledger ledger = new Ledger(progress);
-    Survey survey = new Survey(driver, options.untagged(), progress, tenure::require);
+    Expiry expiry = new Expiry(driver, options, watch.grace().start());
+    Ledger ledger = new Ledger(progress, expiry);
+    Survey survey = new Survey(driver, expiry, progress, tenure::require);
     return watch
         .awaitEarlierPushes(
             () -> {
@@ -99,7 +115,7 @@ public final class Collector {
         .compose(
             surveyed -> {
               holdBack(survey.garbage, watch.first(), watch.grace(), ledger);
-              return new Sweeper(driver, ticker, tenure, survey.garbage, ledger, batch)
+              return new Sweeper(driver, ticker, tenure, survey.garbage, ledger, expiry, batch)
                   .run(progress);
             })
         .compose(swept -> watch.removeSpent())
@@ -135,14 +151,17 @@ public final class Collector {
         .filter(path -> !isEmptied(path, survey, ledger))
         .forEach(path -> kept.addAll(Layout.expectedDirectories(path)));
     Instant stale = grace.start().minus(options.grace());
+    Predicate<StorageKey> inRepositories =
+        key -> kept.contains(key) || !survey.expiry.covers(Layout.repositoryPathOf(key));
     return Futures.all(
         List.of(
-            driver.tidy(Layout.repositories(), kept::contains, stale),
+            driver.tidy(Layout.repositories(), inRepositories, stale),
             driver.tidy(Layout.blobs(), kept::contains, stale)));
   }
 
   private static boolean isEmptied(String path, Survey survey, Ledger ledger) {
-    return !survey.skipped.containsKey(path)
+    return survey.expiry.covers(path)
+        && !survey.skipped.containsKey(path)
         && survey.manifests.getOrDefault(path, 0L)
             == ledger.removed.getOrDefault(path, Report.Tally.NONE).manifests();
   }
@@ -161,6 +180,12 @@ public final class Collector {
         ledger.removed,
         ledger.held,
         ledger.heldUntil(),
+        ledger.expired.stream()
+            .sorted(
+                Comparator.comparing(Report.Expired::repository)
+                    .thenComparing(Report.Expired::kind)
+                    .thenComparing(Report.Expired::label))
+            .toList(),
         survey.manifests.keySet().stream().filter(path -> isEmptied(path, survey, ledger)).toList(),
         survey.skipped);
   }

@@ -29,11 +29,13 @@ public record Item(
     LAYER_LINK,
     /** Tag history, and Berth's own notes. */
     BOOKKEEPING,
-    DATA;
+    DATA,
+    /** Outlasts the data, so that a run that takes only cached content can finish another's. */
+    FETCH_RECORD;
 
     /** Whether a client can be told that such an item exists, and build on it. */
     boolean hasGrace() {
-      return this == MANIFEST || this == LAYER_LINK || this == DATA;
+      return this == TAG || this == MANIFEST || this == LAYER_LINK || this == DATA;
     }
   }
 

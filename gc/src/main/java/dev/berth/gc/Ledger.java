@@ -2,6 +2,8 @@ package dev.berth.gc;
 
 import dev.berth.gc.Report.Tally;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -12,15 +14,27 @@ import org.jspecify.annotations.Nullable;
 final class Ledger {
   final SortedMap<String, Tally> removed = new TreeMap<>();
   final SortedMap<String, Tally> held = new TreeMap<>();
+  final List<Report.Expired> expired = new ArrayList<>();
   private final Progress progress;
+  private final Expiry expiry;
   private @Nullable Instant heldUntil;
 
-  Ledger(Progress progress) {
+  Ledger(Progress progress, Expiry expiry) {
+    this.expiry = expiry;
     this.progress = progress;
   }
 
   void removed(Item item) {
-    count(removed, item);
+    Policy.Verdict verdict = expiry.verdictOn(item);
+    if (count(removed, item) && verdict != null) {
+      expired.add(
+          new Report.Expired(
+              item.repository(),
+              item.kind(),
+              item.label(),
+              verdict.reason(),
+              verdict.holding().used()));
+    }
     progress.removed(item);
   }
 
@@ -35,7 +49,7 @@ final class Ledger {
   }
 
   private static boolean count(Map<String, Tally> tallies, Item item) {
-    boolean counts = item.kind() != Item.Kind.BOOKKEEPING;
+    boolean counts = !Tally.of(item).equals(Tally.NONE);
     if (counts) {
       tallies.merge(item.repository(), Tally.of(item), Tally::plus);
     }

@@ -57,6 +57,7 @@ final class RemovalOrder {
             .filter(item -> item.kind() == Kind.LAYER_LINK || item.kind() == Kind.BOOKKEEPING)
             .toList());
     order.addLevel(items.stream().filter(item -> item.kind() == Kind.DATA).toList());
+    order.addLevel(items.stream().filter(item -> item.kind() == Kind.FETCH_RECORD).toList());
     return order.steps;
   }
 

@@ -14,6 +14,7 @@ import java.util.SortedMap;
  * @param removed by repository; blobs that none held are under the empty name
  * @param held the same for garbage that the grace period, or a push, kept
  * @param heldUntil when the last of that can go
+ * @param expired the tags, manifests and layer links that went because of a limit
  * @param emptied repositories that were left with no manifest
  * @param skipped repositories that were left whole, each with what could not be read
  */
@@ -28,8 +29,13 @@ public record Report(
     SortedMap<String, Tally> removed,
     SortedMap<String, Tally> held,
     Optional<Instant> heldUntil,
+    List<Expired> expired,
     List<String> emptied,
     SortedMap<String, String> skipped) {
+
+  /** The label is a tag or a digest, and the reason is the name of a setting. */
+  public record Expired(
+      String repository, Item.Kind kind, String label, String reason, Instant lastUsed) {}
 
   /**
    * A count of items. A blob that several repositories held counts for one of them.
@@ -54,7 +60,7 @@ public record Report(
         case TAG, ATTACHED_TAG -> new Tally(1, 0, 0, 0, 0);
         case MANIFEST -> new Tally(0, 1, 0, 0, 0);
         case LAYER_LINK -> new Tally(0, 0, 1, 0, 0);
-        case BOOKKEEPING -> NONE;
+        case BOOKKEEPING, FETCH_RECORD -> NONE;
         case DATA -> new Tally(0, 0, 0, 1, item.file().size());
       };
     }

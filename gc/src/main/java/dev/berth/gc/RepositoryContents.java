@@ -46,6 +46,11 @@ record RepositoryContents(
     return aliases.getOrDefault(digest, digest);
   }
 
+  List<Digest> blobsOf(Digest manifest) {
+    References references = manifests.get(manifest);
+    return references == null ? List.of() : references.blobs();
+  }
+
   boolean holdsManifest(Digest digest) {
     return manifests.containsKey(digest) || missing.contains(digest);
   }

@@ -33,7 +33,7 @@ final class RepositoryMarks {
   private final Map<String, Digest> attached;
   private final Map<Digest, List<Name>> followers = new HashMap<>();
 
-  RepositoryMarks(RepositoryContents repository, boolean removeUntagged) {
+  RepositoryMarks(RepositoryContents repository, Roots roots) {
     this.repository = repository;
     this.path = repository.path();
     this.attached = AttachedTags.in(repository);
@@ -41,13 +41,18 @@ final class RepositoryMarks {
     addItems();
     repository.tags().keySet().stream()
         .filter(tag -> !attached.containsKey(tag))
-        .forEach(tag -> keep(Name.tag(path, tag)));
-    if (!removeUntagged) {
+        .map(tag -> Name.tag(path, tag))
+        .filter(tag -> !roots.released().contains(tag))
+        .forEach(this::keep);
+    roots.pinned().forEach(this::keep);
+    if (roots.extent() == Roots.Extent.MANIFESTS) {
       long untagged = manifestsToGo();
       keepUntagged();
       keptUntagged = untagged - manifestsToGo();
     }
-    if (problem().isPresent() || !RepoName.isValid(path)) {
+    if (roots.extent() == Roots.Extent.EVERYTHING
+        || problem().isPresent()
+        || !RepoName.isValid(path)) {
       garbage.items().forEach(item -> keep(item.name()));
     } else {
       addHistory();
@@ -137,6 +142,20 @@ final class RepositoryMarks {
                         entry.referrer().toString(),
                         link(entry.referrer()),
                         file));
+              } else if (kind instanceof StoredFile.Pulled pull) {
+                garbage.add(
+                    Item.leaf(Kind.BOOKKEEPING, path, "", Holdings.nameOf(path, pull), file));
+              } else if (kind instanceof StoredFile.Fetched fetched) {
+                Digest digest = fetched.digest();
+                garbage.add(
+                    new Item(
+                        Kind.FETCH_RECORD,
+                        path,
+                        "",
+                        link(digest),
+                        file,
+                        List.of(data(digest)),
+                        List.of()));
               } else if (kind instanceof StoredFile.LayersKeeper) {
                 garbage.add(Item.leaf(Kind.BOOKKEEPING, path, "", Name.repository(path), file));
               }
@@ -200,13 +219,19 @@ final class RepositoryMarks {
         .forEach(
             (file, kind) -> {
               if (kind instanceof StoredFile.TagHistoryLink entry) {
-                Name tag = Name.tag(path, entry.tag());
-                Name name = live.contains(tag) ? link(entry.digest()) : tag;
-                if (!live.contains(name)) {
-                  garbage.add(Item.leaf(Kind.BOOKKEEPING, path, entry.tag(), name, file));
-                }
+                addHistory(entry.tag(), entry.digest(), file);
+              } else if (kind instanceof StoredFile.FetchedTag entry) {
+                addHistory(entry.tag(), entry.target(), file);
               }
             });
+  }
+
+  private void addHistory(String label, Digest target, Entry file) {
+    Name tag = Name.tag(path, label);
+    Name name = live.contains(tag) ? link(target) : tag;
+    if (!live.contains(name)) {
+      garbage.add(Item.leaf(Kind.BOOKKEEPING, path, label, name, file));
+    }
   }
 
   private void keep(Name root) {

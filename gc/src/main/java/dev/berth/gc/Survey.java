@@ -26,6 +26,7 @@ import java.util.stream.LongStream;
 final class Survey {
   private static final int AT_ONCE = 4;
 
+  final Expiry expiry;
   final Garbage garbage = new Garbage();
   final SortedMap<String, String> skipped = new TreeMap<>();
 
@@ -37,7 +38,6 @@ final class Survey {
   long keptUntagged;
 
   private final Driver driver;
-  private final boolean removeUntagged;
   private final Progress progress;
   private final Runnable checkpoint;
   private final LongStream.Builder liveNames = LongStream.builder();
@@ -46,15 +46,17 @@ final class Survey {
   private long done;
 
   /** The checkpoint throws if the survey should end. */
-  Survey(Driver driver, boolean removeUntagged, Progress progress, Runnable checkpoint) {
+  Survey(Driver driver, Expiry expiry, Progress progress, Runnable checkpoint) {
     this.driver = driver;
-    this.removeUntagged = removeUntagged;
+    this.expiry = expiry;
     this.progress = progress;
     this.checkpoint = checkpoint;
   }
 
   Future<Void> run() {
-    return RepositoryWalk.all(driver)
+    return expiry
+        .load()
+        .compose(loaded -> RepositoryWalk.all(driver))
         .compose(
             all ->
                 each(
@@ -74,7 +76,11 @@ final class Survey {
                       BlobWalk.blobsIn(driver, shard)
                           .map(found -> () -> found.forEach(blob -> sort(blob, live))));
             })
-        .map(listed -> keepOrphans())
+        .map(
+            listed -> {
+              expiry.keepWhatFits(garbage);
+              return keepOrphans();
+            })
         .mapEmpty();
   }
 
@@ -99,7 +105,7 @@ final class Survey {
   }
 
   private void mark(RepositoryWalk.Directory directory, RepositoryContents contents) {
-    RepositoryMarks marks = new RepositoryMarks(contents, removeUntagged);
+    RepositoryMarks marks = new RepositoryMarks(contents, expiry.roots(contents));
     marks.live.forEach(name -> liveNames.add(name.hash()));
     keptUntagged += marks.keptUntagged;
     marks.problem().ifPresent(problem -> skipped.put(contents.path(), problem));
@@ -127,7 +133,8 @@ final class Survey {
     blobs++;
     bytes += blob.file().size();
     Name name = Name.data(blob.digest());
-    if (Arrays.binarySearch(live, name.hash()) < 0) {
+    if (Arrays.binarySearch(live, name.hash()) < 0
+        && (formerHolders.containsKey(name) || expiry.coversLoose(blob.digest()))) {
       garbage.add(
           new Item(
               Item.Kind.DATA,

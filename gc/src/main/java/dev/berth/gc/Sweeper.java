@@ -39,6 +39,7 @@ final class Sweeper {
   private final Tenure tenure;
   private final Garbage garbage;
   private final Ledger ledger;
+  private final Expiry expiry;
   private final List<Step> steps;
   private final Set<StorageKey> gone = new HashSet<>();
   private final int batch;
@@ -46,7 +47,15 @@ final class Sweeper {
   private int setbacks;
   private boolean marked;
 
-  Sweeper(Driver driver, Ticker ticker, Tenure tenure, Garbage garbage, Ledger ledger, int batch) {
+  Sweeper(
+      Driver driver,
+      Ticker ticker,
+      Tenure tenure,
+      Garbage garbage,
+      Ledger ledger,
+      Expiry expiry,
+      int batch) {
+    this.expiry = expiry;
     this.batch = batch;
     this.driver = driver;
     this.ticker = ticker;
@@ -72,6 +81,16 @@ final class Sweeper {
 
   private Future<Void> sweepBatch() {
     List<List<Item>> levels = levelsOf(steps.subList(next, Math.min(steps.size(), next + batch)));
+    return expiry
+        .pulledAgain(levels.stream().flatMap(List::stream).toList())
+        .compose(
+            names -> {
+              tenure.spare(names, garbage, ledger);
+              return sweep(levels);
+            });
+  }
+
+  private Future<Void> sweep(List<List<Item>> levels) {
     int before = gone.size();
     BooleanSupplier intentStands = fromNow();
     return announce(Marker.Phase.INTENT, levels)

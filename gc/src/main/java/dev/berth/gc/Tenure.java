@@ -2,8 +2,10 @@ package dev.berth.gc;
 
 import dev.berth.storage.claim.ClaimBoard;
 import dev.berth.storage.claim.Lease;
+import dev.berth.storage.claim.Name;
 import io.vertx.core.Future;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
@@ -88,13 +90,16 @@ final class Tenure {
     leftToExpire.set(true);
   }
 
+  void spare(List<Name> names, Garbage garbage, Ledger ledger) {
+    names.forEach(name -> garbage.keep(name, item -> ledger.held(item, watch.grace().end())));
+  }
+
   Future<Void> spareNewClaims(Garbage garbage, Ledger ledger) {
     return watch
         .look()
         .map(
             names -> {
-              names.forEach(
-                  name -> garbage.keep(name, item -> ledger.held(item, watch.grace().end())));
+              spare(names, garbage, ledger);
               return true;
             })
         .mapEmpty();

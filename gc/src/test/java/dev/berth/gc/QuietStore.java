@@ -83,6 +83,10 @@ final class QuietStore {
     }
   }
 
+  Ticker ticker() {
+    return time;
+  }
+
   void pass(Duration duration) {
     time.now = time.now.plus(duration);
   }

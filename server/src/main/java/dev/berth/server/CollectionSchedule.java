@@ -1,8 +1,10 @@
 package dev.berth.server;
 
 import dev.berth.config.Config;
+import dev.berth.config.GcConfig;
 import dev.berth.gc.Collector;
 import dev.berth.gc.CollectorBusyException;
+import dev.berth.gc.Item;
 import dev.berth.gc.Progress;
 import dev.berth.gc.Report;
 import dev.berth.storage.driver.Driver;
@@ -10,7 +12,10 @@ import io.vertx.core.Future;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,14 +44,16 @@ final class CollectionSchedule {
   }
 
   void start(Chores chores) {
-    if (config.gc().interval().isEmpty()) {
+    Optional<Duration> scheduled =
+        config.gc().present() ? config.gc().interval() : CacheUpkeep.period(config.upstreams());
+    if (scheduled.isEmpty()) {
       return;
     }
     if (config.storage().readOnly()) {
       LOG.info("the registry is read-only, so it does not collect garbage");
       return;
     }
-    Duration interval = config.gc().interval().get();
+    Duration interval = scheduled.get();
     chores.repeat(
         "garbage collection", shorter(interval, AFTER_START), interval, () -> turn(interval));
   }
@@ -73,7 +80,7 @@ final class CollectionSchedule {
       if (!wait.isZero()) {
         return wait.plus(CollectionRun.jittered(shorter(interval.dividedBy(10), AFTER_START)));
       }
-      collect();
+      collect(interval);
       return interval;
     } catch (CollectorBusyException e) {
       LOG.debug("garbage collection put off: {}", e.getMessage());
@@ -100,8 +107,13 @@ final class CollectionSchedule {
         : pause.minus(age);
   }
 
-  private void collect() {
-    var options = new Collector.Options(false, config.gc().untagged(), config.gc().grace());
+  /** With no gc section, only a cache's limits were asked for, and a long grace would defy them. */
+  private void collect(Duration interval) {
+    GcConfig gc = config.gc();
+    boolean cachedOnly = !gc.present() && !config.upstreams().all().isEmpty();
+    Duration grace = cachedOnly ? shorter(interval, gc.grace()) : gc.grace();
+    var options =
+        new Collector.Options(false, gc.untagged(), grace, config.upstreams(), cachedOnly);
     try (OwnStore store = OwnStore.beside(config, serving)) {
       log(CollectionRun.run(store, options, Progress.NONE));
     }
@@ -116,6 +128,14 @@ final class CollectionSchedule {
             .addKeyValue("bytes", removed.bytes())
             .addKeyValue("heldBytes", report.totalHeld().bytes())
             .addKeyValue("millis", report.took().toMillis());
+    Map<String, Long> expired =
+        report.expired().stream()
+            .filter(item -> item.kind() == Item.Kind.MANIFEST)
+            .collect(
+                Collectors.groupingBy(Report.Expired::reason, TreeMap::new, Collectors.counting()));
+    for (var reason : expired.entrySet()) {
+      line = line.addKeyValue(reason.getKey(), reason.getValue());
+    }
     if (report.skipped().isEmpty()) {
       line.log("collected garbage");
     } else {

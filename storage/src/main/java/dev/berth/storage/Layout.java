@@ -141,6 +141,13 @@ public final class Layout {
     return REPOSITORIES.child(path);
   }
 
+  /** The path of the repository, or namespace, that a key below {@link #repositories} is in. */
+  public static String repositoryPathOf(StorageKey key) {
+    Matcher part = IN_REPOSITORY.matcher(key.path() + "/");
+    int end = part.lookingAt() ? part.start(1) - 1 : key.path().length();
+    return key.path().substring(Math.min(end, REPOSITORIES.path().length() + 1), end);
+  }
+
   /** Whether a directory of this name belongs to a repository, rather than lead to a nested one. */
   public static boolean isPartOfRepository(String name) {
     return holdsLinks(name) || name.equals(UPLOADS);

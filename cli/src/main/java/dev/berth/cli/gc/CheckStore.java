@@ -33,7 +33,10 @@ public record CheckStore(
         return fail(NO_REGISTRY);
       }
       Fsck fsck =
-          new Fsck(store.driver(), Ticker.of(store.vertx()), Needs.asPushed(config.validation()));
+          new Fsck(
+              store.driver(),
+              Ticker.of(store.vertx()),
+              Needs.asPushed(config.validation()).exceptIn(config.upstreams()));
       return show(store.await(() -> fsck.run(repair)));
     } catch (RuntimeException e) {
       return fail("the check could not be completed: " + CollectionRun.reason(e));

@@ -40,6 +40,9 @@ final class JsonReport {
                     .put("blobs", report.keptBlobs())
                     .put("bytes", report.keptBytes()))
             .put("repositories", repositories(report))
+            .put(
+                "expired",
+                new JsonArray(report.expired().stream().map(JsonReport::expired).toList()))
             .put("emptied", new JsonArray(report.emptied()))
             .put("skipped", skipped);
     if (report.options().dryRun()) {
@@ -70,6 +73,14 @@ final class JsonReport {
   private static JsonObject item(Item item) {
     return new JsonObject()
         .put("repository", item.repository())
-        .put(item.kind() == Item.Kind.MANIFEST ? "manifest" : "tag", item.label());
+        .put(Words.noun(item.kind()), item.label());
+  }
+
+  private static JsonObject expired(Report.Expired expired) {
+    return new JsonObject()
+        .put("repository", expired.repository())
+        .put(Words.noun(expired.kind()), expired.label())
+        .put("reason", expired.reason())
+        .put("lastUsed", expired.lastUsed().toString());
   }
 }

@@ -11,7 +11,9 @@ import java.io.PrintWriter;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 /** The report for people. */
 record TextReport(Report report, PrintWriter out) {
@@ -19,16 +21,7 @@ record TextReport(Report report, PrintWriter out) {
 
   void print(List<Item> listed) {
     boolean dry = report.options().dryRun();
-    for (Item item : listed) {
-      String what =
-          item.kind() == Item.Kind.MANIFEST
-              ? "manifest " + item.repository() + "@"
-              : "tag " + item.repository() + ":";
-      out.println(harmless("would remove " + what + item.label()));
-    }
-    if (!listed.isEmpty()) {
-      out.println();
-    }
+    printItems(listed, dry);
     printTable(dry);
     Tally removed = report.totalRemoved();
     out.println(
@@ -55,6 +48,24 @@ record TextReport(Report report, PrintWriter out) {
         dry ? "would hold" : "holds", size(report.keptBytes()), count(report.keptBlobs(), "blob"));
     if (dry) {
       out.println("This was a dry run: nothing was changed.");
+    }
+  }
+
+  /** What expired is listed with its reason, also when it has really gone. */
+  private void printItems(List<Item> listed, boolean dry) {
+    Map<String, String> reasons = new LinkedHashMap<>();
+    listed.forEach(
+        item -> reasons.put(Words.named(item.kind(), item.repository(), item.label()), ""));
+    for (Report.Expired expired : report.expired()) {
+      reasons.put(
+          Words.named(expired.kind(), expired.repository(), expired.label()),
+          " (%s; last used %s)"
+              .formatted(expired.reason(), expired.lastUsed().truncatedTo(ChronoUnit.SECONDS)));
+    }
+    reasons.forEach(
+        (what, why) -> out.println(harmless((dry ? "would remove " : "removed ") + what + why)));
+    if (!reasons.isEmpty()) {
+      out.println();
     }
   }
 

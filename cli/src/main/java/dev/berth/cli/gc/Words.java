@@ -1,5 +1,6 @@
 package dev.berth.cli.gc;
 
+import dev.berth.gc.Item;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -19,6 +20,20 @@ final class Words {
 
   static String count(long number, String one, String many) {
     return number + " " + (number == 1 ? one : many);
+  }
+
+  static String noun(Item.Kind kind) {
+    return switch (kind) {
+      case TAG, ATTACHED_TAG -> "tag";
+      case MANIFEST -> "manifest";
+      default -> "blob";
+    };
+  }
+
+  /** Such as {@code tag team/app:v1}. */
+  static String named(Item.Kind kind, String repository, String label) {
+    String noun = noun(kind);
+    return noun + " " + repository + (noun.equals("tag") ? ":" : "@") + label;
   }
 
   static String size(long bytes) {

@@ -1,5 +1,6 @@
 package dev.berth.gc.fsck;
 
+import dev.berth.config.UpstreamsConfig;
 import dev.berth.config.ValidationConfig;
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.Manifest;
@@ -12,6 +13,11 @@ import java.util.stream.Stream;
 @FunctionalInterface
 public interface Needs {
   List<Descriptor> of(RepoName repo, Manifest manifest);
+
+  /** A cache fetches a manifest's layers and platforms only when they are asked for. */
+  default Needs exceptIn(UpstreamsConfig upstreams) {
+    return (repo, manifest) -> upstreams.owner(repo).isPresent() ? List.of() : of(repo, manifest);
+  }
 
   /** Just what a push of the manifest would have to find. */
   static Needs asPushed(ValidationConfig validation) {

@@ -1,0 +1,194 @@
+package dev.berth.gc;
+
+import dev.berth.config.UpstreamConfig;
+import dev.berth.gc.Roots.Extent;
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.storage.Layout;
+import dev.berth.storage.StoredFile;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.claim.Name;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Entry;
+import dev.berth.storage.driver.StoreFullException;
+import dev.berth.storage.usage.StoredPullTimes;
+import io.vertx.core.Future;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Decides, for one collection, what each repository keeps for its own sake, and notes why not. */
+final class Expiry {
+  private static final int LISTINGS_AT_ONCE = 16;
+
+  private final Driver driver;
+  private final Collector.Options options;
+  private final Instant now;
+  private final Map<String, SizeLimit> limits = new HashMap<>();
+  private final Map<Name, Policy.Verdict> verdicts = new HashMap<>();
+  private final Set<Entry> knownPulls = new HashSet<>();
+  private Origins origins = Origins.OWN_RECORDS;
+  private Instant pullsSince;
+
+  Expiry(Driver driver, Collector.Options options, Instant now) {
+    this.driver = driver;
+    this.options = options;
+    this.now = now;
+    this.pullsSince = now;
+  }
+
+  Future<Void> load() {
+    if (options.upstreams().all().isEmpty()) {
+      return Future.succeededFuture();
+    }
+    return StoredPullTimes.since(driver)
+        .compose(
+            since -> {
+              pullsSince = since.orElse(now);
+              return since.isPresent() || options.dryRun()
+                  ? Future.<Void>succeededFuture()
+                  : StoredPullTimes.begin(driver).recover(Expiry::unlessFull);
+            })
+        .compose(begun -> Origins.read(driver))
+        .map(read -> origins = read)
+        .mapEmpty();
+  }
+
+  /** A full store is the one that most needs collecting. */
+  private static Future<Void> unlessFull(Throwable failure) {
+    return failure instanceof StoreFullException
+        ? Future.succeededFuture()
+        : Future.failedFuture(failure);
+  }
+
+  /** Whether this run may change the repository, or directory, at this path. */
+  boolean covers(String path) {
+    return !options.cachedOnly() || upstreamOf(path).isPresent();
+  }
+
+  /** Whether this run may remove data that no garbage of a repository leads to. */
+  boolean coversLoose(Digest digest) {
+    return !options.cachedOnly() || origins.distributionFetched(digest);
+  }
+
+  Roots roots(RepositoryContents repository) {
+    Extent local =
+        options.cachedOnly()
+            ? Extent.EVERYTHING
+            : options.untagged() ? Extent.TAGS : Extent.MANIFESTS;
+    return upstreamOf(repository.path())
+        .map(upstream -> cached(repository, upstream))
+        .orElse(Roots.of(local));
+  }
+
+  private Optional<UpstreamConfig> upstreamOf(String path) {
+    return RepoName.isValid(path)
+        ? options.upstreams().owner(new RepoName(path))
+        : Optional.empty();
+  }
+
+  private Roots cached(RepositoryContents repository, UpstreamConfig upstream) {
+    Set<Name> fetched = origins.fetchedIn(repository);
+    Set<Name> pinned = new HashSet<>();
+    List<Holding> copies = new ArrayList<>();
+    for (Holding holding : Holdings.of(repository, pullsSince)) {
+      if (fetched.contains(holding.name())) {
+        copies.add(holding);
+      } else {
+        pinned.add(holding.name());
+      }
+    }
+    Policy policy = upstream.ttl().map(Policy::unusedFor).orElse(Policy.KEEP_ALL);
+    List<Holding> inUse = apply(policy, copies);
+    if (upstream.maxSize().isPresent()) {
+      SizeLimit limit =
+          limits.computeIfAbsent(
+              upstream.prefix(), prefix -> new SizeLimit(upstream.maxSize().getAsLong()));
+      wholeImages(repository, inUse).forEach(holding -> limit.add(repository.path(), holding));
+    } else {
+      inUse.forEach(holding -> pinned.add(holding.name()));
+    }
+    repository
+        .files()
+        .forEach(
+            (file, kind) -> {
+              if (kind instanceof StoredFile.Pulled) {
+                knownPulls.add(file);
+              }
+            });
+    return new Roots(Extent.TAGS, fetched, pinned);
+  }
+
+  /** Notes the policy's verdicts, and returns the holdings that it keeps. */
+  private List<Holding> apply(Policy policy, List<Holding> holdings) {
+    Set<Holding> kept = new LinkedHashSet<>(holdings);
+    for (Policy.Verdict verdict : policy.expired(holdings, now)) {
+      kept.remove(verdict.holding());
+      verdicts.put(verdict.holding().name(), verdict);
+    }
+    return List.copyOf(kept);
+  }
+
+  /** Leaves out the layers of these manifests, which stay or go with them. */
+  private static List<Holding> wholeImages(RepositoryContents repository, List<Holding> holdings) {
+    Set<String> layers = new HashSet<>();
+    for (Holding holding : holdings) {
+      if (holding.kind() == Item.Kind.MANIFEST) {
+        repository.blobsOf(Digest.parse(holding.label())).forEach(d -> layers.add(d.toString()));
+      }
+    }
+    return holdings.stream()
+        .filter(held -> held.kind() != Item.Kind.LAYER_LINK || !layers.contains(held.label()))
+        .toList();
+  }
+
+  /** Takes what fits out of the garbage. Data that two upstreams share counts for both. */
+  void keepWhatFits(Garbage garbage) {
+    for (SizeLimit.Choice choice :
+        limits.values().stream().map(limit -> limit.choose(garbage)).toList()) {
+      choice.staying().forEach(kept -> garbage.keep(kept.holding().name(), item -> {}));
+      for (SizeLimit.Candidate evicted : choice.evicted()) {
+        verdicts.put(evicted.holding().name(), new Policy.Verdict(evicted.holding(), "maxsize"));
+      }
+    }
+  }
+
+  Policy.@Nullable Verdict verdictOn(Item item) {
+    return verdicts.get(item.name());
+  }
+
+  /** What has been pulled since the survey, in the repositories where some of these expired. */
+  Future<List<Name>> pulledAgain(List<Item> items) {
+    List<String> paths =
+        items.stream()
+            .filter(item -> verdicts.containsKey(item.name()))
+            .map(Item::repository)
+            .distinct()
+            .toList();
+    return Futures.map(paths, LISTINGS_AT_ONCE, this::pulledAgainIn)
+        .map(names -> names.stream().flatMap(List::stream).toList());
+  }
+
+  private Future<List<Name>> pulledAgainIn(String path) {
+    return driver
+        .files(Layout.pulls(path))
+        .map(
+            files -> {
+              List<Name> names = new ArrayList<>();
+              for (Entry file : files) {
+                if (!knownPulls.contains(file)
+                    && Layout.parse(file.key()) instanceof StoredFile.Pulled pull) {
+                  names.add(Holdings.nameOf(path, pull));
+                }
+              }
+              return names;
+            });
+  }
+}

@@ -1,0 +1,27 @@
+package dev.berth.gc;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * Says which of a repository's holdings no longer stay for their own sake. One of those still stays
+ * if something else leads to it, or the grace period or a claim holds it.
+ */
+@FunctionalInterface
+interface Policy {
+  Policy KEEP_ALL = (holdings, now) -> List.of();
+
+  /** The reason is the name of the setting that lets it go. */
+  record Verdict(Holding holding, String reason) {}
+
+  List<Verdict> expired(List<Holding> holdings, Instant now);
+
+  static Policy unusedFor(Duration ttl) {
+    return (holdings, now) ->
+        holdings.stream()
+            .filter(holding -> Duration.between(holding.used(), now).compareTo(ttl) > 0)
+            .map(holding -> new Verdict(holding, "ttl"))
+            .toList();
+  }
+}
