@@ -8,6 +8,7 @@ import dev.berth.config.AuthConfig;
 import dev.berth.config.Config;
 import dev.berth.config.FileWatcher;
 import dev.berth.config.LdapConfig;
+import dev.berth.server.UpstreamClients;
 import dev.berth.server.tls.ServerTls;
 import io.vertx.core.Vertx;
 import java.nio.file.Files;
@@ -25,6 +26,15 @@ final class NamedFiles {
   static void check(Config config, Consumer<String> warnings) {
     try (var watcher = new FileWatcher(Duration.ofDays(1))) {
       ServerTls.load(config.http().tls(), watcher);
+      if (!config.upstreams().all().isEmpty()) {
+        var clients = new UpstreamClients(config.auth(), System.getenv());
+        withVertx(
+            vertx ->
+                config
+                    .upstreams()
+                    .all()
+                    .forEach(each -> clients.open(vertx, each).close().await()));
+      }
       if (config.auth() instanceof AuthConfig.Htpasswd htpasswd) {
         if (Files.notExists(htpasswd.file())) {
           warnings.accept(htpasswd.file() + ": no such file; serve will create it, with one user");

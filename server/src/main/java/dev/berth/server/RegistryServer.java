@@ -69,8 +69,7 @@ public final class RegistryServer implements AutoCloseable {
       int loops = Math.min(Runtime.getRuntime().availableProcessors(), MAX_EVENT_LOOPS);
       Vertx vertx = newVertx(loops);
       stops.push(() -> vertx.close().await());
-      Store store = Store.open(vertx, config, monitoring.metrics());
-      stops.push(store.driver()::close);
+      Store store = Store.open(vertx, config, monitoring.metrics(), stops::push);
       Gate gate = Gate.open(vertx, config.auth(), watcher, Clock.systemUTC());
       stops.push(gate::close);
       Metrics metrics = monitoring.metrics();

@@ -16,23 +16,26 @@ import dev.berth.storage.driver.RedirectingDriver;
 import dev.berth.storage.driver.StoreUnavailableException;
 import dev.berth.storage.filesystem.FilesystemDriver;
 import dev.berth.storage.s3.S3Driver;
+import dev.berth.storage.usage.PullTimes;
 import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.time.Clock;
+import java.util.function.Consumer;
 
 /** The driver that the settings ask for, and the registry over it with all its wrappers. */
 record Store(Driver driver, Registry registry) {
-  static Store open(Vertx vertx, Config config, Metrics metrics) {
+  static Store open(Vertx vertx, Config config, Metrics metrics, Consumer<Runnable> atStop) {
     Clock clock = Clock.systemUTC();
     DriverConfig kind = config.storage().driver();
     Driver stored = TimedDriver.over(driver(vertx, kind, clock, false), kind, metrics);
+    atStop.accept(stored::close);
     Driver driver =
         config
             .storage()
             .redirectBase()
             .<Driver>map(base -> new RedirectingDriver(stored, base))
             .orElse(stored);
-    Registry registry =
+    var local =
         new StoredRegistry(
             vertx,
             driver,
@@ -40,6 +43,11 @@ record Store(Driver driver, Registry registry) {
             Ticker.of(vertx),
             config.validation(),
             config.storage().readOnly());
+    Registry registry = local;
+    if (!config.upstreams().all().isEmpty()) {
+      PullTimes pulls = PullRecorder.start(vertx, config, driver, atStop);
+      registry = new Caches(vertx, config, local, pulls, metrics, atStop).router();
+    }
     if (!config.storage().deleteEnabled()) {
       registry = new NoDeleteRegistry(registry);
     }

@@ -1,0 +1,56 @@
+package dev.berth.server;
+
+import dev.berth.client.RemoteRegistry;
+import dev.berth.client.cache.CacheMeters;
+import dev.berth.client.cache.CachingRegistry;
+import dev.berth.config.Config;
+import dev.berth.config.UpstreamConfig;
+import dev.berth.server.metrics.Metrics;
+import dev.berth.storage.Registry;
+import dev.berth.storage.StoredRegistry;
+import dev.berth.storage.usage.PullTimes;
+import io.vertx.core.Vertx;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+
+/** Builds the registry that stands for each upstream. */
+record Caches(
+    Vertx vertx,
+    Config config,
+    StoredRegistry local,
+    PullTimes pulls,
+    Metrics metrics,
+    Consumer<Runnable> atStop) {
+  Registry router() {
+    var observers = new CachingRegistry.Observers(pulls, meters("manifest"), meters("blob"));
+    return new UpstreamRouter(local, config.upstreams(), upstream -> open(upstream, observers));
+  }
+
+  private Registry open(UpstreamConfig upstream, CachingRegistry.Observers observers) {
+    RemoteRegistry remote =
+        new UpstreamClients(config.auth(), System.getenv()).open(vertx, upstream);
+    atStop.accept(() -> remote.close().otherwiseEmpty().await());
+    Registry cache =
+        new CachingRegistry(
+            vertx,
+            local,
+            config.storage().readOnly() ? Optional.empty() : Optional.of(local.copies()),
+            new CachingRegistry.Origin(upstream.name(), remote, upstream::remoteName),
+            observers);
+    return cache;
+  }
+
+  private CacheMeters meters(String type) {
+    return new CacheMeters(
+        counter("requests", "Requests to the cache", type),
+        counter("hits", "Requests that the cache answered from the store", type),
+        counter("misses", "Requests for what the cache did not hold", type),
+        counter("pulled_bytes", "Bytes fetched from upstreams", type),
+        counter("pushed_bytes", "Bytes of cached content served to clients", type));
+  }
+
+  private LongConsumer counter(String name, String help, String type) {
+    return metrics.counter("registry_proxy_" + name + "_total", help, "type", type);
+  }
+}
