@@ -20,7 +20,8 @@ public sealed interface Login {
   record Docker() implements Login {}
 
   /**
-   * A credential helper, as in {@code proxy.exec}. With no lifetime, it is asked until it answers.
+   * A credential helper, as in {@code proxy.exec}. With no lifetime, its answer is kept until
+   * refused.
    */
   record Command(String program, Optional<Duration> lifetime) implements Login {}
 }

@@ -25,7 +25,7 @@ public interface RemoteRegistry {
    * @throws dev.berth.config.ConfigException if a TLS file or a proxy variable is unusable
    */
   static RemoteRegistry open(Vertx vertx, RemoteOptions options) {
-    return Optional.<RemoteRegistry>empty().orElseThrow();
+    return new HttpRegistry(vertx, options);
   }
 
   /** What a HEAD tells of a manifest. Nothing in it has been verified. */

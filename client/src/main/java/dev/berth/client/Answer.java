@@ -1,0 +1,142 @@
+package dev.berth.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.berth.storage.async.ByteSource;
+import io.vertx.core.MultiMap;
+import io.vertx.core.json.JsonObject;
+import java.net.URI;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.util.Base64;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
+
+/** A server's answer. Its body has been read, unless the request was streamed and succeeded. */
+final class Answer {
+  private static final int MAX_QUOTED_CHARS = 300;
+
+  private final Request request;
+  private final int status;
+  private final MultiMap headers;
+  private final byte[] bytes;
+  private final ByteSource stream;
+
+  Answer(Request request, int status, MultiMap headers, byte[] bytes, ByteSource stream) {
+    this.request = request;
+    this.status = status;
+    this.headers = headers;
+    this.bytes = bytes;
+    this.stream = stream;
+  }
+
+  /** Where it came from, after any redirects. */
+  URI url() {
+    return request.url();
+  }
+
+  int status() {
+    return status;
+  }
+
+  boolean succeeded() {
+    return status / 100 == 2;
+  }
+
+  /** Empty if absent. */
+  String header(String name) {
+    return Objects.requireNonNullElse(headers.get(name), "").strip();
+  }
+
+  List<String> headers(String name) {
+    return headers.getAll(name);
+  }
+
+  OptionalLong length() {
+    String length = header("Content-Length");
+    return length.matches("\\d{1,18}")
+        ? OptionalLong.of(Long.parseLong(length))
+        : OptionalLong.empty();
+  }
+
+  byte[] bytes() {
+    return bytes;
+  }
+
+  ByteSource stream() {
+    return stream;
+  }
+
+  JsonObject json() {
+    return Json.parse(bytes).orElseThrow(() -> misbehaved("sent something other than JSON"));
+  }
+
+  RemoteMisbehaved misbehaved(String how) {
+    return new RemoteMisbehaved(Origin.of(url()) + " " + how);
+  }
+
+  boolean isTransient() {
+    return status == 408 || status == 429 || status >= 500;
+  }
+
+  Optional<Duration> retryAfter() {
+    String value = header("Retry-After");
+    if (value.matches("\\d{1,9}")) {
+      return Optional.of(Duration.ofSeconds(Long.parseLong(value)));
+    }
+    try {
+      ZonedDateTime when = ZonedDateTime.parse(value, DateTimeFormatter.RFC_1123_DATE_TIME);
+      Duration left = Duration.between(Instant.now(), when);
+      return Optional.of(left.isNegative() ? Duration.ZERO : left);
+    } catch (DateTimeParseException absent) {
+      return Optional.empty();
+    }
+  }
+
+  /** Throws unless the status is a 2xx. */
+  Answer orThrow(Request asked) {
+    if (succeeded()) {
+      return this;
+    }
+    JsonObject error =
+        Json.parse(bytes)
+            .flatMap(body -> Json.list(body, "errors", JsonObject.class).stream().findFirst())
+            .orElseGet(JsonObject::new);
+    String code = Json.text(error, "code").matches("[A-Z_]{1,40}") ? Json.text(error, "code") : "";
+    // A token server could quote the form that it was sent.
+    String said =
+        request.method().name().equals("POST") && request.content().isPresent()
+            ? ""
+            : quote(withoutCredentials(Json.text(error, "message")));
+    String message = (asked + " was answered with " + status + " " + code).strip();
+    message += said.isEmpty() ? "" : ": " + said;
+    if (isTransient()) {
+      throw new RemoteUnavailable(status, retryAfter(), message);
+    }
+    throw status >= 400 ? new RemoteRefusal(status, code, message) : new RemoteMisbehaved(message);
+  }
+
+  /** Makes others' words fit for a log line: short, printable, and with no query string. */
+  static String quote(String text) {
+    String clean = text.replaceAll("\\?\\S+", "").replaceAll("[^ -~]", " ");
+    return clean.substring(0, Math.min(clean.length(), MAX_QUOTED_CHARS)).strip();
+  }
+
+  private String withoutCredentials(String text) {
+    String[] sent = request.headers().getOrDefault("Authorization", "").split(" ", 2);
+    if (sent.length < 2) {
+      return text;
+    }
+    String hidden = text.replace(sent[1], "***");
+    if (!sent[0].equals("Basic")) {
+      return hidden;
+    }
+    String password = new String(Base64.getDecoder().decode(sent[1]), UTF_8).split(":", 2)[1];
+    return password.isEmpty() ? hidden : hidden.replace(password, "***");
+  }
+}

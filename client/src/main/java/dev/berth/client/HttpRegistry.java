@@ -1,0 +1,284 @@
+package dev.berth.client;
+
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.ApiException;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.MediaTypes;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.Page;
+import dev.berth.storage.PageRequest;
+import dev.berth.storage.Referrer;
+import dev.berth.storage.async.ByteSource;
+import io.vertx.core.Context;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpMethod;
+import java.net.URI;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.function.LongFunction;
+import java.util.function.Supplier;
+
+/** The distribution API, call by call. */
+final class HttpRegistry implements RemoteRegistry {
+  private static final String ACCEPT =
+      String.join(
+          ", ",
+          MediaTypes.OCI_INDEX,
+          MediaTypes.OCI_MANIFEST,
+          MediaTypes.DOCKER_LIST,
+          MediaTypes.DOCKER_MANIFEST);
+  private static final Set<Integer> NO_SUCH_API = Set.of(400, 404, 405, 406);
+
+  private final Vertx vertx;
+  private final String root;
+  private final int attempts;
+  private final Transport transport;
+  private final Session session;
+  private final Listings listings;
+
+  HttpRegistry(Vertx vertx, RemoteOptions options) {
+    this.vertx = vertx;
+    root = Origin.of(options.url()) + options.url().getRawPath().replaceAll("/+$", "") + "/v2/";
+    attempts = options.patience().attempts();
+    transport = new Transport(vertx, options);
+    session = new Session(vertx, options, transport);
+    listings = new Listings(session);
+  }
+
+  @Override
+  public Future<ManifestHead> headManifest(RepoName repo, Reference reference) {
+    return call(() -> session.send(manifestRequest(HttpMethod.HEAD, repo, reference), pull(repo)))
+        .compose(
+            answer -> {
+              Optional<Digest> digest = expected(reference, answer);
+              if (digest.isEmpty() || answer.length().isEmpty()) {
+                return manifest(repo, reference)
+                    .map(got -> new ManifestHead(got.digest(), got.mediaType(), got.size()));
+              }
+              String type = answer.header("Content-Type").split(";", 2)[0].strip();
+              return Future.succeededFuture(
+                  new ManifestHead(digest.get(), type, answer.length().getAsLong()));
+            });
+  }
+
+  @Override
+  public Future<Manifest> manifest(RepoName repo, Reference reference) {
+    return call(() -> session.send(manifestRequest(HttpMethod.GET, repo, reference), pull(repo)))
+        .map(answer -> verified(reference, answer));
+  }
+
+  @Override
+  public Future<Long> statBlob(RepoName repo, Digest digest) {
+    return call(() -> session.send(request(HttpMethod.HEAD, repo, "blobs/" + digest), pull(repo)))
+        .map(answer -> answer.length().orElseThrow(() -> answer.misbehaved("told no blob size")));
+  }
+
+  @Override
+  public Future<Blob> openBlob(RepoName repo, Digest digest, long offset) {
+    Request whole = request(HttpMethod.GET, repo, "blobs/" + digest).reading(Request.STREAMED);
+    LongFunction<Future<Answer>> ask =
+        from ->
+            session.send(
+                from == 0 ? whole : whole.with("Range", "bytes=" + from + "-"), pull(repo));
+    Context loop = vertx.getOrCreateContext();
+    return call(() -> ask.apply(offset))
+        .compose(
+            first -> {
+              OptionalLong told = Download.sizeIn(first);
+              return (told.isPresent()
+                      ? Future.succeededFuture(told.getAsLong())
+                      : statBlob(repo, digest))
+                  .onFailure(failure -> first.stream().close())
+                  .map(
+                      size ->
+                          new Blob(
+                              size,
+                              new Download(loop, ask, transport, attempts, first, offset, size)));
+            });
+  }
+
+  @Override
+  public Future<Page<Tag>> tags(RepoName repo, PageRequest page) {
+    URI url = url(repo, "tags/list");
+    return call(() -> listings.names(url, pull(repo), "tags", page, Tag::isValid, Tag::new));
+  }
+
+  @Override
+  public Future<Page<RepoName>> repositories(PageRequest page) {
+    URI url = URI.create(root + "_catalog");
+    return call(
+        () ->
+            listings.names(
+                url, "registry:catalog:*", "repositories", page, RepoName::isValid, RepoName::new));
+  }
+
+  @Override
+  public Future<List<Referrer>> referrers(
+      RepoName repo, Digest subject, Optional<String> artifactType) {
+    URI fallback = url(repo, "manifests/" + subject.referrersTag());
+    return call(() -> listings.referrers(url(repo, "referrers/" + subject), pull(repo)))
+        .recover(
+            failure ->
+                failure instanceof RemoteRefusal refusal && NO_SUCH_API.contains(refusal.status())
+                    ? listings.referrers(fallback, pull(repo))
+                    : Future.failedFuture(failure))
+        .recover(
+            failure ->
+                RemoteRefusal.isNotFound(failure)
+                    ? Future.succeededFuture(List.of())
+                    : Future.failedFuture(failure))
+        .map(
+            all ->
+                all.stream()
+                    .filter(
+                        one -> artifactType.isEmpty() || one.artifactType().equals(artifactType))
+                    .distinct()
+                    .sorted(Comparator.comparing(one -> one.digest().toString()))
+                    .toList());
+  }
+
+  /** The POST meets any challenge, so the bytes need to be sent only once. */
+  @Override
+  public Future<Void> putBlob(RepoName repo, Digest digest, ByteSource bytes) {
+    String hint =
+        digest.algorithm() == Algorithm.SHA256
+            ? ""
+            : "?digest-algorithm=" + digest.algorithm().label();
+    Request start = request(HttpMethod.POST, repo, "blobs/uploads/" + hint);
+    return call(() -> session.send(start, push(repo)))
+        .compose(
+            started -> {
+              URI upload = uploadOf(started);
+              Request put =
+                  new Request(HttpMethod.PUT, Origin.withQuery(upload, "digest=" + digest));
+              return session
+                  .send(put.uploading(bytes), push(repo))
+                  .onFailure(failure -> cancel(repo, upload));
+            })
+        .map(HttpRegistry::requireCreated)
+        .andThen(outcome -> bytes.close())
+        .mapEmpty();
+  }
+
+  @Override
+  public Future<Boolean> mountBlob(RepoName from, RepoName into, Digest digest) {
+    Request mount =
+        request(HttpMethod.POST, into, "blobs/uploads/?mount=" + digest + "&from=" + from);
+    return call(() -> session.send(mount, push(into), pull(from)))
+        .compose(
+            answer ->
+                answer.status() == 201
+                    ? Future.succeededFuture(true)
+                    : cancel(into, uploadOf(answer)).map(false));
+  }
+
+  @Override
+  public Future<Boolean> putManifest(RepoName repo, Reference reference, Manifest manifest) {
+    Request put =
+        request(HttpMethod.PUT, repo, "manifests/" + reference)
+            .sending(manifest.mediaType(), manifest.content());
+    return call(() -> session.send(put, push(repo)))
+        .map(answer -> !answer.header("OCI-Subject").isEmpty());
+  }
+
+  @Override
+  public Future<Void> deleteManifest(RepoName repo, Reference reference) {
+    return delete(repo, "manifests/" + reference);
+  }
+
+  @Override
+  public Future<Void> deleteBlob(RepoName repo, Digest digest) {
+    return delete(repo, "blobs/" + digest);
+  }
+
+  @Override
+  public Future<Void> close() {
+    return transport.close();
+  }
+
+  private Future<Void> delete(RepoName repo, String path) {
+    Request delete = request(HttpMethod.DELETE, repo, path);
+    return call(() -> session.send(delete, "repository:" + repo + ":delete")).mapEmpty();
+  }
+
+  /** Never fails: a registry purges the uploads that are left over. */
+  private Future<Void> cancel(RepoName repo, URI upload) {
+    return call(() -> session.send(new Request(HttpMethod.DELETE, upload), push(repo)))
+        .<Void>mapEmpty()
+        .otherwiseEmpty();
+  }
+
+  /** A 202 would mean that the upload is still open. */
+  private static Answer requireCreated(Answer answer) {
+    if (answer.status() == 202) {
+      throw answer.misbehaved("did not finish an upload");
+    }
+    return answer;
+  }
+
+  private static URI uploadOf(Answer started) {
+    if (started.header("Location").isEmpty()) {
+      throw started.misbehaved("started an upload with no Location");
+    }
+    URI upload = Origin.resolve(started.url(), started.header("Location"));
+    if (Origin.of(started.url()).secure() && !Origin.of(upload).secure()) {
+      throw started.misbehaved("wants an upload sent in the clear, to " + Origin.of(upload));
+    }
+    return upload;
+  }
+
+  private static Optional<Digest> expected(Reference reference, Answer answer) {
+    return reference instanceof Digest asked
+        ? Optional.of(asked)
+        : Digest.tryParse(answer.header("Docker-Content-Digest"));
+  }
+
+  private static Manifest verified(Reference reference, Answer answer) {
+    Optional<Digest> expected = expected(reference, answer);
+    Digest actual = expected.map(Digest::algorithm).orElse(Algorithm.SHA256).digest(answer.bytes());
+    if (!expected.orElse(actual).equals(actual)) {
+      throw answer.misbehaved("sent a manifest with digest " + actual + " as " + expected.get());
+    }
+    try {
+      // With no digest to go by, only a strict reading tells a manifest from some other JSON.
+      return expected.isPresent()
+          ? Manifest.stored(answer.bytes(), actual)
+          : Manifest.pushed(answer.bytes(), Algorithm.SHA256, null);
+    } catch (ApiException malformed) {
+      throw answer.misbehaved("sent a bad manifest: " + Answer.quote(malformed.detail()));
+    }
+  }
+
+  private <T> Future<T> call(Supplier<Future<T>> action) {
+    return Loops.run(vertx.getOrCreateContext(), action);
+  }
+
+  private Request manifestRequest(HttpMethod method, RepoName repo, Reference reference) {
+    return request(method, repo, "manifests/" + reference)
+        .with("Accept", ACCEPT)
+        .reading(Manifest.MAX_BYTES);
+  }
+
+  private Request request(HttpMethod method, RepoName repo, String path) {
+    return new Request(method, url(repo, path));
+  }
+
+  private URI url(RepoName repo, String path) {
+    return URI.create(root + repo + "/" + path);
+  }
+
+  private static String pull(RepoName repo) {
+    return "repository:" + repo + ":pull";
+  }
+
+  private static String push(RepoName repo) {
+    return pull(repo) + ",push";
+  }
+}
