@@ -85,11 +85,12 @@ class Registry(Server):
 
 
 class StaticServer(Server):
-    def publish(self, path: str, blocks: Iterable[bytes | memoryview]) -> None:
+    def publish(self, path: str, blocks: Iterable[bytes | memoryview]) -> Path:
         file = self.home / "data" / path.lstrip("/")
         file.parent.mkdir(parents=True, exist_ok=True)
         with open(file, "wb") as out:
             out.writelines(blocks)
+        return file
 
 
 def peak_resident_mib(pid: int) -> float | None:

@@ -1,5 +1,12 @@
 """A suite is a module with a `ROWS` list. It gets its own servers and its own table."""
 
-from . import auth, core, gc, large, s3
+from . import auth, cache, core, gc, large, s3
 
-SUITES = {"core": core.ROWS, "large": large.ROWS, "auth": auth.ROWS, "s3": s3.ROWS, "gc": gc.ROWS}
+SUITES = {
+    "core": core.ROWS,
+    "large": large.ROWS,
+    "auth": auth.ROWS,
+    "s3": s3.ROWS,
+    "gc": gc.ROWS,
+    "cache": cache.ROWS,
+}
