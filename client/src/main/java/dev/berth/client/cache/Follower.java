@@ -9,6 +9,7 @@ import io.vertx.core.Vertx;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +28,7 @@ final class Follower implements ByteSource {
   private final Context context;
   private final GrowingFile file;
   private final long end;
+  private final long length;
   private final Detour detours;
   private final Supplier<Future<?>> beforeEnd;
   private long position;
@@ -49,6 +51,7 @@ final class Follower implements ByteSource {
     this.context = context;
     this.file = file;
     this.position = offset;
+    this.length = length;
     this.end = offset + length;
     this.detours = detours;
   }
@@ -59,6 +62,11 @@ final class Follower implements ByteSource {
     pending = batch;
     attempt(batch);
     return batch.future();
+  }
+
+  @Override
+  public OptionalLong declaredLength() {
+    return OptionalLong.of(length);
   }
 
   private void attempt(Promise<List<ByteBuffer>> batch) {

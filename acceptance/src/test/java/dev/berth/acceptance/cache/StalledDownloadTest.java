@@ -1,0 +1,92 @@
+package dev.berth.acceptance.cache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.berth.acceptance.rig.Content;
+import dev.berth.acceptance.rig.Images;
+import dev.berth.acceptance.rig.MockUpstream;
+import dev.berth.client.Login;
+import dev.berth.client.RemoteOptions;
+import dev.berth.client.RemoteRegistry;
+import dev.berth.client.cache.CachingRegistry;
+import dev.berth.config.ConfigLoader;
+import dev.berth.oci.ApiException;
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.storage.StoredRegistry;
+import dev.berth.storage.driver.MemoryDriver;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** Without a server, whose patience with the upstream is too long for a test. */
+@Timeout(120)
+class StalledDownloadTest {
+  private static final Duration SHORT = Duration.ofMillis(300);
+
+  private final Vertx vertx = Vertx.vertx();
+
+  @AfterEach
+  void stop() {
+    vertx.close().await();
+  }
+
+  @Test
+  void aStallBeforeOrInTheBodyFailsItsReadersAndStoresNothing() throws Exception {
+    Content blob = new Images(9).blob(100_000);
+    var repo = new RepoName("app");
+    var digest = Digest.parse(blob.digest());
+    var local =
+        new StoredRegistry(
+            vertx,
+            new MemoryDriver(Clock.systemUTC(), 1 << 20),
+            Clock.systemUTC(),
+            ConfigLoader.parse("storage: {inmemory: {}}", Map.of()).config().validation());
+    try (var upstream = new MockUpstream().putBlob("app", blob)) {
+      var patience = new RemoteOptions.Patience(Duration.ofMinutes(1), SHORT, SHORT, 1, SHORT);
+      var remote =
+          RemoteRegistry.open(
+              vertx,
+              new RemoteOptions(
+                  upstream.url(),
+                  new Login.Anonymous(),
+                  RemoteOptions.Tls.DEFAULT,
+                  Map.of(),
+                  patience));
+      var cache =
+          new CachingRegistry(
+              vertx,
+              local,
+              Optional.of(local.copies()),
+              new CachingRegistry.Origin("up", remote, UnaryOperator.identity()),
+              CachingRegistry.Observers.NONE);
+      for (int bodies : List.of(0, 1)) {
+        upstream
+            .on("GET", "/blobs/", MockUpstream.Call::stall)
+            .on("GET", "/blobs/", bodies, call -> call.stallAfter(50_000));
+        Future<Void> reading =
+            cache
+                .openBlob(repo, digest)
+                .compose(
+                    content ->
+                        content
+                            .read(0, content.size())
+                            .drainTo(batch -> Future.succeededFuture())
+                            .andThen(ended -> content.close()));
+        assertThatThrownBy(reading::await)
+            .isInstanceOfSatisfying(
+                ApiException.class, refusal -> assertThat(refusal.status()).isEqualTo(503));
+        assertThat(local.copies().holdsData(digest).await()).isFalse();
+      }
+    }
+  }
+}
