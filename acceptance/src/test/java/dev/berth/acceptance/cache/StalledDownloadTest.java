@@ -50,7 +50,9 @@ class StalledDownloadTest {
             vertx,
             new MemoryDriver(Clock.systemUTC(), 1 << 20),
             Clock.systemUTC(),
-            ConfigLoader.parse("{version: 0.1, storage: {inmemory: {}}}", Map.of()).config().validation());
+            ConfigLoader.parse("{version: 0.1, storage: {inmemory: {}}}", Map.of())
+                .config()
+                .validation());
     try (var upstream = new MockUpstream().putBlob("app", blob)) {
       var patience = new RemoteOptions.Patience(Duration.ofMinutes(1), SHORT, SHORT, 1, SHORT);
       var remote =
