@@ -1,6 +1,8 @@
 package dev.berth.client;
 
+import java.net.URI;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 
 /** Where the credentials for another registry come from. */
@@ -17,7 +19,13 @@ public sealed interface Login {
   /**
    * Docker's {@code config.json}, in {@code DOCKER_CONFIG} or {@code ~/.docker}, and its helpers.
    */
-  record Docker() implements Login {}
+  record Docker() implements Login {
+    /** Blocks while it reads the file and asks its helper. Fails with {@link RemoteUnavailable}. */
+    public boolean knows(URI registry, Map<String, String> environment) {
+      var helpers = new CredentialHelper(environment, RemoteOptions.Patience.DEFAULT.firstByte());
+      return DockerConfig.find(Origin.of(registry), helpers).isPresent();
+    }
+  }
 
   /**
    * A credential helper, as in {@code proxy.exec}. With no lifetime, its answer is kept until

@@ -3,7 +3,9 @@ package dev.berth.server;
 import dev.berth.client.Login;
 import dev.berth.client.RemoteOptions;
 import dev.berth.client.RemoteRegistry;
+import dev.berth.client.RemoteUnavailable;
 import dev.berth.config.AuthConfig;
+import dev.berth.config.ConfigException;
 import dev.berth.config.UpstreamConfig;
 import io.vertx.core.Vertx;
 import java.util.Map;
@@ -41,6 +43,17 @@ public record UpstreamClients(AuthConfig auth, Map<String, String> env) {
     if (upstream.isPublic() || !auth.admitsAnyone()) {
       return new Login.Docker();
     }
+    try {
+      if (new Login.Docker().knows(upstream.url(), env)) {
+        throw new ConfigException(
+            "DOCKER_CONFIG holds a login for "
+                + upstream.name()
+                + ", which anyone could use; add an auth section, or mark the upstream \"public: true\"");
+      }
+    } catch (RemoteUnavailable unreadable) {
+      throw new ConfigException("DOCKER_CONFIG: " + unreadable.getMessage());
+    }
+    // A login that is added later is not lent out either.
     return new Login.Anonymous();
   }
 }
