@@ -24,7 +24,8 @@ final class UpstreamFixture implements AutoCloseable {
     for (String repo : List.of("library/alpine", "team/app", "team/new", "banned/app")) {
       hub.put(repo, "1", onHub).put(repo, "2", onHub);
     }
-    hub.on("GET", "/library/alpine/tags/list", call -> call.reply(200, "{\"tags\": [\"1\", \"2\"]}"));
+    hub.on(
+        "GET", "/library/alpine/tags/list", call -> call.reply(200, "{\"tags\": [\"1\", \"2\"]}"));
     corp.put("alpine", "1", onCorp).put("team/app", "1", onCorp);
   }
 
