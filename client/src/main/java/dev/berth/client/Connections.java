@@ -109,7 +109,8 @@ final class Connections {
   private static TrustOptions trustingAlso(Path ca) {
     List<X509Certificate> authorities = new ArrayList<>(Pem.certificates(ca));
     try {
-      TrustManagerFactory standard = TrustManagerFactory.getInstance("PKIX");
+      TrustManagerFactory standard =
+          TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
       standard.init((KeyStore) null);
       authorities.addAll(
           List.of(((X509TrustManager) standard.getTrustManagers()[0]).getAcceptedIssuers()));

@@ -176,7 +176,12 @@ final class HttpRegistry implements RemoteRegistry {
             answer ->
                 answer.status() == 201
                     ? Future.succeededFuture(true)
-                    : cancel(into, uploadOf(answer)).map(false));
+                    : cancel(into, uploadOf(answer)).map(false),
+            // Berth's login may be unable to read the source. An upload shows any other refusal.
+            failure ->
+                failure instanceof RemoteRefusal
+                    ? Future.succeededFuture(false)
+                    : Future.failedFuture(failure));
   }
 
   @Override

@@ -112,11 +112,13 @@ public final class MockUpstream implements AutoCloseable {
 
   /** An exception makes the server drop the connection. */
   private void handle(HttpExchange exchange) throws IOException {
+    var headers = new Headers();
+    headers.putAll(exchange.getRequestHeaders());
     var request =
         new Request(
             exchange.getRequestMethod(),
             exchange.getRequestURI().toString(),
-            exchange.getRequestHeaders(),
+            headers,
             Buffer.buffer(exchange.getRequestBody().readAllBytes()));
     requests.add(request);
     Script script = Call::serve;
