@@ -147,24 +147,14 @@ final class HttpRegistry implements RemoteRegistry {
   /** The POST meets any challenge, so the bytes need to be sent only once. */
   @Override
   public Future<Void> putBlob(RepoName repo, Digest digest, ByteSource bytes) {
-    String hint =
-        digest.algorithm() == Algorithm.SHA256
-            ? ""
-            : "?digest-algorithm=" + digest.algorithm().label();
-    Request start = request(HttpMethod.POST, repo, "blobs/uploads/" + hint);
-    return call(() -> session.send(start, push(repo)))
-        .compose(
-            started -> {
-              URI upload = uploadOf(started);
-              Request put =
-                  new Request(HttpMethod.PUT, Origin.withQuery(upload, "digest=" + digest));
-              return session
-                  .send(put.uploading(bytes), push(repo))
-                  .onFailure(failure -> cancel(repo, upload));
-            })
-        .map(HttpRegistry::requireCreated)
-        .andThen(outcome -> bytes.close())
-        .mapEmpty();
+    return begin(repo, digest.algorithm())
+        .compose(upload -> upload.finish(digest, bytes).onFailure(failure -> upload.cancel()))
+        .andThen(outcome -> bytes.close());
+  }
+
+  @Override
+  public Future<Upload> startUpload(RepoName repo, Algorithm algorithm) {
+    return begin(repo, algorithm).map(Upload.class::cast);
   }
 
   @Override
@@ -176,7 +166,7 @@ final class HttpRegistry implements RemoteRegistry {
             answer ->
                 answer.status() == 201
                     ? Future.succeededFuture(true)
-                    : cancel(into, uploadOf(answer)).map(false),
+                    : opened(into, answer).cancel().map(false),
             // Berth's login may be unable to read the source. An upload shows any other refusal.
             failure ->
                 failure instanceof RemoteRefusal
@@ -213,22 +203,25 @@ final class HttpRegistry implements RemoteRegistry {
     return call(() -> session.send(delete, "repository:" + repo + ":delete")).mapEmpty();
   }
 
-  /** Never fails: a registry purges the uploads that are left over. */
-  private Future<Void> cancel(RepoName repo, URI upload) {
-    return call(() -> session.send(new Request(HttpMethod.DELETE, upload), push(repo)))
-        .<Void>mapEmpty()
-        .otherwiseEmpty();
+  private Future<HttpUpload> begin(RepoName repo, Algorithm algorithm) {
+    String hint = algorithm == Algorithm.SHA256 ? "" : "?digest-algorithm=" + algorithm.label();
+    Request start = request(HttpMethod.POST, repo, "blobs/uploads/" + hint);
+    return call(() -> session.send(start, push(repo))).map(started -> opened(repo, started));
+  }
+
+  private HttpUpload opened(RepoName repo, Answer started) {
+    return new HttpUpload(vertx, session, push(repo), uploadOf(started));
   }
 
   /** A 202 would mean that the upload is still open. */
-  private static Answer requireCreated(Answer answer) {
+  static Answer requireCreated(Answer answer) {
     if (answer.status() == 202) {
       throw answer.misbehaved("did not finish an upload");
     }
     return answer;
   }
 
-  private static URI uploadOf(Answer started) {
+  static URI uploadOf(Answer started) {
     if (started.header("Location").isEmpty()) {
       throw started.misbehaved("started an upload with no Location");
     }

@@ -1,5 +1,6 @@
 package dev.berth.client;
 
+import dev.berth.oci.Algorithm;
 import dev.berth.oci.Digest;
 import dev.berth.oci.Manifest;
 import dev.berth.oci.Reference;
@@ -34,6 +35,17 @@ public interface RemoteRegistry {
   /** {@code size} is that of the whole blob. The caller closes the bytes. */
   record Blob(long size, ByteSource bytes) {}
 
+  /** One call runs at a time. After a failure it can only be cancelled. */
+  interface Upload {
+    /** Reads the source once and closes it. */
+    Future<Void> append(ByteSource bytes);
+
+    Future<Void> finish(Digest digest);
+
+    /** Never fails: a registry purges the uploads that are left over. */
+    Future<Void> cancel();
+  }
+
   /** Uses HEAD, and GET only if the answer names no digest. */
   Future<ManifestHead> headManifest(RepoName repo, Reference reference);
 
@@ -60,6 +72,9 @@ public interface RemoteRegistry {
    * A failure of the source is passed on as it is.
    */
   Future<Void> putBlob(RepoName repo, Digest digest, ByteSource bytes);
+
+  /** For a blob whose digest is known only after its bytes. */
+  Future<Upload> startUpload(RepoName repo, Algorithm algorithm);
 
   /** Yields false if the server wants an upload instead. */
   Future<Boolean> mountBlob(RepoName from, RepoName into, Digest digest);

@@ -3,6 +3,7 @@ package dev.berth.server;
 import dev.berth.client.RemoteRegistry;
 import dev.berth.client.cache.CacheMeters;
 import dev.berth.client.cache.CachingRegistry;
+import dev.berth.client.relay.RelayRegistry;
 import dev.berth.config.Config;
 import dev.berth.config.UpstreamConfig;
 import dev.berth.server.metrics.Metrics;
@@ -31,14 +32,15 @@ record Caches(
     RemoteRegistry remote =
         new UpstreamClients(config.auth(), System.getenv()).open(vertx, upstream);
     atStop.accept(() -> remote.close().otherwiseEmpty().await());
-    Registry cache =
+    var cache =
         new CachingRegistry(
             vertx,
             local,
             config.storage().readOnly() ? Optional.empty() : Optional.of(local.copies()),
             new CachingRegistry.Origin(upstream.name(), remote, upstream::remoteName),
             observers);
-    return cache;
+    boolean relays = upstream.push() && !config.storage().readOnly();
+    return relays ? new RelayRegistry(cache, local, remote, upstream) : cache;
   }
 
   private CacheMeters meters(String type) {

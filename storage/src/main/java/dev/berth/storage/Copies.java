@@ -14,6 +14,7 @@ import dev.berth.storage.usage.FetchRecords;
 import io.vertx.core.Future;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * Stores copies of what another registry holds, on that registry's word. This is no part of {@link
@@ -93,6 +94,12 @@ public final class Copies {
               }
               return local;
             });
+  }
+
+  /** Lends all of an upload's bytes to a reader. The upload can still be finished afterwards. */
+  public Future<Void> readUpload(
+      RepoName repo, UploadId id, Function<ByteSource, Future<Void>> reader) {
+    return uploads.read(repo, id, reader);
   }
 
   /**

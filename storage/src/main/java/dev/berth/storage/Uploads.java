@@ -26,6 +26,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -169,6 +170,16 @@ final class Uploads {
       RepoName repo, UploadId id, Digest digest, ByteSource bytes, Runnable verified) {
     return finish(repo, id, new Chunk(OptionalLong.empty(), bytes), digest, verified)
         .recover(failure -> discardAndFail(repo, id, failure));
+  }
+
+  Future<Void> read(RepoName repo, UploadId id, Function<ByteSource, Future<Void>> reader) {
+    return writers.write(
+        Layout.upload(repo, id),
+        ByteSource.of(),
+        (spool, none) -> {
+          ByteSource bytes = spool.readFrom(0).declaring(spool.size());
+          return reader.apply(bytes).andThen(read -> bytes.close());
+        });
   }
 
   Future<Void> cancel(RepoName repo, UploadId id) {

@@ -29,7 +29,7 @@ final class CachedManifests {
 
   private record Tagged(RepoName repo, Tag tag) {}
 
-  private record Wanted(RepoName repo, Digest digest, List<Tag> tags) {}
+  private record Wanted(RepoName repo, Digest digest, List<Tag> tags, long stamp) {}
 
   /** {@code kept} does not fail. */
   private record Found(Manifest manifest, boolean fetched, Future<Void> kept) {
@@ -42,6 +42,7 @@ final class CachedManifests {
   private final Optional<Copies> copies;
   private final Upstream upstream;
   private final CachingRegistry.Observers observers;
+  private final Changes changes = new Changes();
   private final FreshCalls<Tagged, Digest> heads = new FreshCalls<>();
   private final SharedCalls<Tagged, Digest> doubts = new SharedCalls<>();
 
@@ -59,12 +60,17 @@ final class CachedManifests {
     this.observers = observers;
   }
 
+  Changes changes() {
+    return changes;
+  }
+
   Future<Manifest> byDigest(RepoName repo, Digest digest, Future<Manifest> stored) {
     observers.manifests().requests().accept(1);
     return stored.transform(
         copy -> {
           if (copy.failed()) {
-            return serve(repo, digest, obtain(new Wanted(repo, digest, List.of())));
+            return serve(
+                repo, digest, obtain(new Wanted(repo, digest, List.of(), changes.stamp(repo))));
           }
           note(repo, copy.result(), true);
           return stored;
@@ -74,6 +80,7 @@ final class CachedManifests {
   Future<Manifest> byTag(RepoName repo, Tag tag) {
     observers.manifests().requests().accept(1);
     Tagged tagged = new Tagged(repo, tag);
+    long stamp = changes.stamp(repo);
     Future<Found> found =
         local
             .manifest(repo, tag)
@@ -81,9 +88,10 @@ final class CachedManifests {
                 copy ->
                     copy.failed()
                         ? head(tagged)
-                            .compose(digest -> obtain(new Wanted(repo, digest, List.of(tag))))
+                            .compose(
+                                digest -> obtain(new Wanted(repo, digest, List.of(tag), stamp)))
                         : upstream.orCopy(
-                            () -> revalidate(tagged, copy.result()),
+                            () -> revalidate(tagged, copy.result(), stamp),
                             Found.stored(copy.result()),
                             TAG_PATIENCE));
     return serve(repo, tag, found).onSuccess(served -> observers.pulls().note(repo, tag));
@@ -122,7 +130,7 @@ final class CachedManifests {
                 .map(RemoteRegistry.ManifestHead::digest));
   }
 
-  private Future<Found> revalidate(Tagged tagged, Manifest copy) {
+  private Future<Found> revalidate(Tagged tagged, Manifest copy, long stamp) {
     return head(tagged)
         .recover(
             failure ->
@@ -133,7 +141,7 @@ final class CachedManifests {
             digest ->
                 digest.equals(copy.digest())
                     ? Future.succeededFuture(Found.stored(copy))
-                    : obtain(new Wanted(tagged.repo(), digest, List.of(tagged.tag()))));
+                    : obtain(new Wanted(tagged.repo(), digest, List.of(tagged.tag()), stamp)));
   }
 
   /**
@@ -201,7 +209,12 @@ final class CachedManifests {
 
   private Future<Void> keep(Wanted wanted, Manifest manifest) {
     return copies
-        .map(store -> store.putManifest(wanted.repo(), manifest, wanted.tags()))
+        .map(
+            store ->
+                changes.unlessChanged(
+                    wanted.repo(),
+                    wanted.stamp(),
+                    () -> store.putManifest(wanted.repo(), manifest, wanted.tags())))
         .orElseGet(Future::succeededFuture)
         .onFailure(failure -> upstream.notStored(wanted.digest(), failure))
         .otherwiseEmpty();

@@ -64,6 +64,11 @@ public final class CachingRegistry extends ForwardingRegistry {
     blobs = new CachedBlobs(vertx, local, copies, upstream, observers.blobs());
   }
 
+  /** Brings the store in line with a change of manifests that the upstream has just accepted. */
+  public <T> Future<T> follow(RepoName repo, Supplier<Future<T>> write) {
+    return manifests.changes().make(repo, write);
+  }
+
   @Override
   public Future<Long> statBlob(RepoName repo, Digest digest) {
     return blobs.stat(repo, digest);

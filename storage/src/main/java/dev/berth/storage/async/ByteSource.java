@@ -23,6 +23,27 @@ public interface ByteSource {
     return OptionalLong.empty();
   }
 
+  /** The same bytes, which the caller knows to be this many. */
+  default ByteSource declaring(long length) {
+    ByteSource bytes = this;
+    return new ByteSource() {
+      @Override
+      public Future<List<ByteBuffer>> next() {
+        return bytes.next();
+      }
+
+      @Override
+      public OptionalLong declaredLength() {
+        return OptionalLong.of(length);
+      }
+
+      @Override
+      public void close() {
+        bytes.close();
+      }
+    };
+  }
+
   /** Frees what the source holds, and fails a pending {@link #next}. Any thread may call it. */
   void close();
 

@@ -1,0 +1,104 @@
+package dev.berth.client.relay;
+
+import dev.berth.client.RemoteRefusal;
+import dev.berth.client.RemoteRegistry;
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.ApiError;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.MediaTypes;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.async.Turns;
+import io.vertx.core.Future;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+
+/**
+ * Keeps the index that lists a subject's referrers at an upstream without the referrers API. That
+ * is the client's job, but the client sees Berth, which has the API. Names here are the upstream's.
+ */
+final class FallbackTags {
+  private record Key(RepoName repo, Tag tag) {}
+
+  private final RemoteRegistry remote;
+  private final Turns<Key> turns = new Turns<>();
+
+  FallbackTags(RemoteRegistry remote) {
+    this.remote = remote;
+  }
+
+  /** Yields the new index, if there had to be one. */
+  Future<Optional<Manifest>> add(RepoName repo, Digest subject, Manifest referrer) {
+    JsonObject entry =
+        new JsonObject()
+            .put("mediaType", referrer.mediaType())
+            .put("digest", referrer.digest().toString())
+            .put("size", referrer.size());
+    referrer.artifactType().ifPresent(type -> entry.put("artifactType", type));
+    if (!referrer.annotations().isEmpty()) {
+      entry.put("annotations", referrer.annotations());
+    }
+    return edit(
+        repo,
+        subject,
+        entries -> entries.stream().noneMatch(names(referrer.digest())) && entries.add(entry));
+  }
+
+  Future<Optional<Manifest>> remove(RepoName repo, Digest subject, Digest referrer) {
+    return edit(repo, subject, entries -> entries.removeIf(names(referrer)));
+  }
+
+  private static Predicate<Object> names(Digest digest) {
+    return entry ->
+        entry instanceof JsonObject fields && digest.toString().equals(fields.getValue("digest"));
+  }
+
+  /** The change yields whether it changed anything. */
+  private Future<Optional<Manifest>> edit(
+      RepoName repo, Digest subject, Predicate<List<Object>> change) {
+    Tag tag = subject.referrersTag();
+    return turns.exclusive(
+        new Key(repo, tag),
+        () ->
+            read(repo, tag)
+                .compose(
+                    index -> {
+                      List<Object> entries = new ArrayList<>();
+                      index.getJsonArray("manifests", new JsonArray()).forEach(entries::add);
+                      if (!change.test(entries)) {
+                        return Future.succeededFuture(Optional.empty());
+                      }
+                      byte[] bytes = index.put("manifests", entries).toBuffer().getBytes();
+                      Manifest next =
+                          Manifest.pushed(bytes, Algorithm.SHA256, MediaTypes.OCI_INDEX);
+                      return remote.putManifest(repo, tag, next).map(Optional.of(next));
+                    }));
+  }
+
+  private Future<JsonObject> read(RepoName repo, Tag tag) {
+    return remote
+        .manifest(repo, tag)
+        .map(
+            index -> {
+              if (!index.mediaType().equals(MediaTypes.OCI_INDEX)) {
+                throw ApiError.MANIFEST_INVALID.because(
+                    "the upstream's tag " + tag + " should list referrers, but is not an index");
+              }
+              return new JsonObject(Buffer.buffer(index.content().array()));
+            })
+        .recover(
+            failure ->
+                RemoteRefusal.isNotFound(failure)
+                    ? Future.succeededFuture(
+                        new JsonObject()
+                            .put("schemaVersion", 2)
+                            .put("mediaType", MediaTypes.OCI_INDEX))
+                    : Future.failedFuture(failure));
+  }
+}
