@@ -84,8 +84,7 @@ public final class RelayRegistry extends ForwardingRegistry {
       return Future.succeededFuture(false);
     }
     return refusals.explain(
-        remote
-            .mountBlob(upstream.remoteName(from), upstream.remoteName(into), digest),
+        remote.mountBlob(upstream.remoteName(from), upstream.remoteName(into), digest),
         BLOB_UPLOAD_INVALID);
   }
 
