@@ -32,6 +32,7 @@ final class UpstreamFixture implements AutoCloseable {
   /** With docker.io as the default, and corp.example:5000. */
   Caller berth(String settings) {
     return start(
+        "host: 'http://berth.example'",
         """
         upstreams:
           - {name: docker.io, url: "%s", default: true}
@@ -42,12 +43,13 @@ final class UpstreamFixture implements AutoCloseable {
   }
 
   Caller start(String settings) {
+    return start("", settings);
+  }
+
+  private Caller start(String http, String settings) {
     String storage =
         settings.contains("storage:") ? "" : "storage: {inmemory: {}, delete: {enabled: true}}\n";
-    String yaml =
-        "version: 0.1\nhttp: {addr: '127.0.0.1:0', host: 'http://berth.example'}\n"
-            + storage
-            + settings;
+    String yaml = "version: 0.1\nhttp: {addr: '127.0.0.1:0', " + http + "}\n" + storage + settings;
     var server =
         RegistryServer.start(
             ConfigLoader.parse(yaml, Map.of()).config(), OutputStream.nullOutputStream());

@@ -9,6 +9,7 @@ import dev.berth.acceptance.rig.MockUpstream;
 import dev.berth.acceptance.rig.RegistryClient;
 import dev.berth.acceptance.rig.Store;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Which repository a name means. */
 class UpstreamRoutingTest {
@@ -146,6 +148,25 @@ class UpstreamRoutingTest {
     assertThat(first.strings("tags")).containsExactly("1");
     assertThat(berth.get(first.nextPage()).strings("tags")).containsExactly("2");
     assertThat(berth.get(first.nextPage() + ns).strings("tags")).containsExactly("2");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "&ns=a.io"})
+  void anUploadsLocationLeadsOnWithOrWithoutTheNamespace(String ns) {
+    Caller target = upstreams.start("");
+    Caller relay =
+        upstreams.start(
+            "upstreams: [{name: a.io, push: true, url: 'http://"
+                + target.client().authority()
+                + "'}]");
+    Content blob = Content.config();
+
+    String upload =
+        relay.request("POST", "/v2/app/blobs/uploads/?ns=a.io").send().expect(202).location();
+    String closing = URI.create(upload).getPath() + "?digest=" + blob.digest() + ns;
+    relay.request("PUT", closing).body(blob.bytes()).send().expect(201);
+
+    target.get("/v2/app/blobs/" + blob.digest()).expectContent(blob);
   }
 
   @Test
