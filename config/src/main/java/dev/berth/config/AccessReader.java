@@ -59,7 +59,7 @@ final class AccessReader {
   }
 
   /** A pattern that no name can match would silently switch off a deny. */
-  private static NamePattern repositories(String text) {
+  static NamePattern repositories(String text) {
     NamePattern pattern = NamePattern.parse(text);
     String literal = text.replace("${user}", "user");
     if (!text.startsWith("re:")

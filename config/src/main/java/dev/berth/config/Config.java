@@ -11,4 +11,5 @@ public record Config(
     ListLimits lists,
     MonitoringConfig monitoring,
     GcConfig gc,
-    UpstreamsConfig upstreams) {}
+    UpstreamsConfig upstreams,
+    RepositoryRules repositories) {}

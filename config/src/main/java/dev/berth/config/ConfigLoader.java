@@ -73,18 +73,25 @@ public final class ConfigLoader {
     StorageConfig storage = StorageReader.read(root);
     HttpConfig http = HttpReader.read(root);
     AuthConfig auth = AuthReader.read(root, http.tls());
+    NotificationsConfig notifications = NotificationsReader.read(root);
+    ValidationConfig validation = ValidationReader.read(root);
+    ListLimits lists = ListLimitsReader.read(root);
+    MonitoringConfig monitoring = MonitoringReader.read(root);
+    GcConfig gc = GcReader.read(root);
+    UpstreamsConfig upstreams = UpstreamsReader.read(root, auth);
     var config =
         new Config(
             log,
             storage,
             http,
             auth,
-            NotificationsReader.read(root),
-            ValidationReader.read(root),
-            ListLimitsReader.read(root),
-            MonitoringReader.read(root),
-            GcReader.read(root),
-            UpstreamsReader.read(root, auth));
+            notifications,
+            validation,
+            lists,
+            monitoring,
+            gc,
+            upstreams,
+            RepositoriesReader.read(root, auth, gc, upstreams));
     return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));
   }
 

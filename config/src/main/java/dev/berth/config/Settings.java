@@ -223,7 +223,15 @@ public final class Settings {
           honoured("proxy.exec.command", TEXT),
           honoured("proxy.exec.lifetime", DURATION),
           honoured("proxy.ttl", DURATION, "168h"),
-          stops("repositories"));
+          honoured("repositories", SECTIONS),
+          honoured("repositories.match", TEXTS),
+          honoured("repositories.keep.last", INTEGER),
+          honoured("repositories.keep.pushedwithin", DURATION),
+          honoured("repositories.keep.pulledwithin", DURATION),
+          honoured("repositories.keep.tags", TEXTS),
+          honoured("repositories.immutable", TEXTS),
+          honoured("repositories.quota", TEXT),
+          honoured("repositories.signedby", TEXTS));
 
   /** Sections where a typo could open access or delete a tag, so an unknown key stops start-up. */
   static final List<String> STRICT = List.of("auth", "http.tls", "gc", "repositories", "upstreams");

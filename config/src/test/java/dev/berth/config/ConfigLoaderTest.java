@@ -89,7 +89,8 @@ class ConfigLoaderTest {
                 new ListLimits(2000, 1000),
                 MonitoringConfig.OFF,
                 new GcConfig(Optional.of(Duration.ofDays(1)), Duration.ZERO, true, true),
-                UpstreamsConfig.NONE));
+                UpstreamsConfig.NONE,
+                RepositoryRules.NONE));
   }
 
   @ParameterizedTest

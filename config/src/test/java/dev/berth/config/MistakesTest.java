@@ -27,7 +27,7 @@ class MistakesTest {
           http: {tls: {key: /k}}              | http.tls.key: needs http.tls.certificate
           proxy: {remoteurl: x}               | proxy.remoteurl: expected a URL
           middleware: {storage: [{name: x}]}  | middleware.storage.name: "x" is not supported
-          repositories: [{match: [a]}]        | repositories: not supported
+          repositories: [{match: [a]}]        | repositories.match: the entry has no rule
           upstreams: [{name: a, pubilc: on}]  | upstreams.pubilc: unknown key
           auth: {htpaswd: {}}                 | auth.htpaswd: unknown key; did you mean auth.htpasswd?
           gc: {grase: 1h}                     | gc.grase: unknown key; did you mean gc.grace?

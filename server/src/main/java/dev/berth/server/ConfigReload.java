@@ -6,6 +6,7 @@ import dev.berth.config.Config;
 import dev.berth.config.ConfigException;
 import dev.berth.config.ConfigLoader;
 import dev.berth.config.FileWatcher;
+import dev.berth.config.RepositoryRules;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -15,14 +16,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Follows the config file. Users, groups and access rules change at once; the rest needs a restart.
+ * Follows the config file. Users, groups, access rules and repository rules change at once; the
+ * rest needs a restart.
  */
-record ConfigReload(FileWatcher watcher, Config running, Gate gate) {
+record ConfigReload(FileWatcher watcher, Config running, Gate gate, CurrentRules rules) {
   private static final Logger LOG = LoggerFactory.getLogger(ConfigReload.class);
 
   void follow(Path file, Map<String, String> env) {
     // A pipe cannot be read twice.
-    if (running.auth() instanceof AuthConfig.Builtin && Files.isRegularFile(file)) {
+    if (Files.isRegularFile(file)) {
       take(
           watcher
               .watch(
@@ -40,9 +42,28 @@ record ConfigReload(FileWatcher watcher, Config running, Gate gate) {
         throw new ConfigException(
             "removing the access list along with other changes needs a restart");
       }
-      LOG.warn("the config has changes beside users, groups and access rules; they need a restart");
+      LOG.warn("the config has changes beside users, groups and rules; they need a restart");
     }
+    rules.replace(repositoryRules(config));
     gate.reload(config.auth());
+  }
+
+  /** They were checked against the file's other sections, which may not be the running ones. */
+  private RepositoryRules repositoryRules(Config config) {
+    List<RepositoryRules.Entry> entries = config.repositories().entries();
+    if (!(running.auth() instanceof AuthConfig.Builtin)
+        && entries.stream().anyMatch(entry -> !entry.signedBy().isEmpty())) {
+      throw new ConfigException("repositories.signedby needs auth.builtin, which needs a restart");
+    }
+    if (running.gc().interval().isEmpty()
+        && !entries.equals(rules.get().entries())
+        && entries.stream().anyMatch(entry -> entry.keep().isPresent())) {
+      LOG.warn(
+          "repositories.keep: no gc schedule is running, so only garbage-collect expires tags");
+    }
+    return entries.isEmpty()
+        ? RepositoryRules.NONE
+        : new RepositoryRules(entries, running.upstreams());
   }
 
   private static boolean hasRules(Config config) {

@@ -69,7 +69,8 @@ public final class RegistryServer implements AutoCloseable {
       int loops = Math.min(Runtime.getRuntime().availableProcessors(), MAX_EVENT_LOOPS);
       Vertx vertx = newVertx(loops);
       stops.push(() -> vertx.close().await());
-      Store store = Store.open(vertx, config, monitoring.metrics(), stops::push);
+      CurrentRules rules = new CurrentRules(config.repositories());
+      Store store = Store.open(vertx, config, rules, monitoring.metrics(), stops::push);
       Gate gate = Gate.open(vertx, config.auth(), watcher, Clock.systemUTC());
       stops.push(gate::close);
       Metrics metrics = monitoring.metrics();
@@ -101,7 +102,7 @@ public final class RegistryServer implements AutoCloseable {
           stops,
           listener.address(),
           monitoring.address(),
-          new ConfigReload(watcher, config, gate),
+          new ConfigReload(watcher, config, gate, rules),
           collection);
     } catch (RuntimeException e) {
       stops.forEach(Runnable::run);

@@ -24,7 +24,8 @@ import java.util.function.Consumer;
 
 /** The driver that the settings ask for, and the registry over it with all its wrappers. */
 record Store(Driver driver, Registry registry) {
-  static Store open(Vertx vertx, Config config, Metrics metrics, Consumer<Runnable> atStop) {
+  static Store open(
+      Vertx vertx, Config config, CurrentRules rules, Metrics metrics, Consumer<Runnable> atStop) {
     Clock clock = Clock.systemUTC();
     DriverConfig kind = config.storage().driver();
     Driver stored = TimedDriver.over(driver(vertx, kind, clock, false), kind, metrics);
@@ -48,6 +49,7 @@ record Store(Driver driver, Registry registry) {
       PullTimes pulls = PullRecorder.start(vertx, config, driver, atStop);
       registry = new Caches(vertx, config, local, pulls, metrics, atStop).router();
     }
+    // Repository rules, innermost first. Each reads the rules in force on every call.
     if (!config.storage().deleteEnabled()) {
       registry = new NoDeleteRegistry(registry);
     }

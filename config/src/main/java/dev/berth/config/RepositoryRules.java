@@ -1,0 +1,101 @@
+package dev.berth.config;
+
+import dev.berth.oci.AttachedTag;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+
+/**
+ * The {@code repositories} section. An upstream decides what its repositories hold, so of the four
+ * rules only {@code signedby} applies to those.
+ */
+public record RepositoryRules(List<Entry> entries, UpstreamsConfig upstreams) {
+  public static final RepositoryRules NONE = new RepositoryRules(List.of(), UpstreamsConfig.NONE);
+
+  /**
+   * One item of the list.
+   *
+   * @param quota in bytes
+   * @param signedBy files of public keys, any one of which will do
+   */
+  public record Entry(
+      List<NamePattern> match,
+      Optional<Keep> keep,
+      List<NamePattern> immutable,
+      OptionalLong quota,
+      List<Path> signedBy) {
+    public boolean matches(RepoName repo) {
+      return anyMatches(match, repo.path());
+    }
+
+    /** What messages and metrics call the entry: its patterns, with commas between. */
+    public String name() {
+      return match.stream().map(NamePattern::toString).collect(Collectors.joining(","));
+    }
+  }
+
+  /** A tag stays if any clause protects it. There is at least one. */
+  public record Keep(
+      OptionalInt last,
+      Optional<Duration> pushedWithin,
+      Optional<Duration> pulledWithin,
+      List<NamePattern> tags) {}
+
+  /** That of the first matching entry that has one. */
+  public Optional<Keep> keepFor(RepoName repo) {
+    return local(repo, entry -> entry.keep().isPresent()).stream().findFirst().flatMap(Entry::keep);
+  }
+
+  /** Never for a signature's tag or a fallback tag, which each new signature rewrites. */
+  public boolean isImmutable(RepoName repo, Tag tag) {
+    return immutableBy(repo, tag).isPresent();
+  }
+
+  /** The first entry that makes the tag immutable. */
+  public Optional<Entry> immutableBy(RepoName repo, Tag tag) {
+    return local(repo, entry -> anyMatches(entry.immutable(), tag.name())).stream()
+        .findFirst()
+        .filter(entry -> AttachedTag.parse(tag.name()).isEmpty());
+  }
+
+  public boolean hasImmutableTags(RepoName repo) {
+    return !local(repo, entry -> !entry.immutable().isEmpty()).isEmpty();
+  }
+
+  /** The matching entries that have a quota. Each must hold. */
+  public List<Entry> quotasFor(RepoName repo) {
+    return local(repo, entry -> entry.quota().isPresent());
+  }
+
+  /** The matching entries that name keys. Each asks for a signature by one of its own. */
+  public List<Entry> signersFor(RepoName repo) {
+    return matching(repo, entry -> !entry.signedBy().isEmpty());
+  }
+
+  private List<Entry> local(RepoName repo, Predicate<Entry> wanted) {
+    List<Entry> found = matching(repo, wanted);
+    return found.isEmpty() || upstreams.owner(repo).isEmpty() ? found : List.of();
+  }
+
+  private List<Entry> matching(RepoName repo, Predicate<Entry> wanted) {
+    return entries.isEmpty()
+        ? List.of()
+        : entries.stream().filter(entry -> wanted.test(entry) && entry.matches(repo)).toList();
+  }
+
+  private static boolean anyMatches(List<NamePattern> patterns, String name) {
+    for (NamePattern pattern : patterns) {
+      if (pattern.matches(name)) {
+        return true;
+      }
+    }
+    return false;
+  }
+}
