@@ -23,6 +23,7 @@ import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
@@ -47,9 +48,11 @@ final class Connections {
   private final Duration connect;
   private final Pools own;
   private final Pools others;
+  private volatile boolean homeOnLoopback;
 
   Connections(Vertx vertx, RemoteOptions options) {
     home = Origin.of(options.url());
+    homeOnLoopback = Destinations.isLoopback(home.host());
     proxies = new Proxies(options.environment());
     connect = options.patience().connect();
     HttpClientOptions http =
@@ -71,6 +74,10 @@ final class Connections {
 
   Future<HttpClientRequest> open(Request request) {
     Origin origin = Origin.of(request.url());
+    Optional<RemoteMisbehaved> refusal = refusal(origin, origin.host());
+    if (refusal.isPresent()) {
+      return Future.failedFuture(refusal.get());
+    }
     URI url = URI.create(request.url().toASCIIString());
     String path = url.getRawPath().isEmpty() ? "/" : url.getRawPath();
     RequestOptions target =
@@ -86,7 +93,36 @@ final class Connections {
     request.headers().forEach(target::putHeader);
     proxies.towards(origin).ifPresent(target::setProxyOptions);
     Pools pools = origin.equals(home) ? own : others;
-    return (request.isTransfer() ? pools.transfers() : pools.lookups()).request(target);
+    Future<HttpClientRequest> opened =
+        (request.isTransfer() ? pools.transfers() : pools.lookups()).request(target);
+    return target.getProxyOptions() == null
+        ? opened.compose(wire -> checkPeer(origin, wire))
+        : opened;
+  }
+
+  /** A name may resolve to anything, and differently each time, so the connection is judged. */
+  private Future<HttpClientRequest> checkPeer(Origin origin, HttpClientRequest wire) {
+    String peer =
+        Objects.requireNonNullElse(wire.connection().remoteAddress().hostAddress(), origin.host());
+    if (origin.equals(home)) {
+      homeOnLoopback = Destinations.isLoopback(peer);
+    }
+    Optional<RemoteMisbehaved> refusal = refusal(origin, peer);
+    if (refusal.isEmpty()) {
+      return Future.succeededFuture(wire);
+    }
+    wire.exceptionHandler(closed -> {});
+    wire.connection().close();
+    return Future.failedFuture(refusal.get());
+  }
+
+  private Optional<RemoteMisbehaved> refusal(Origin origin, String host) {
+    return origin.equals(home)
+        ? Optional.empty()
+        : Destinations.objection(host, homeOnLoopback)
+            .map(
+                what ->
+                    new RemoteMisbehaved(home + " pointed to " + origin + ", which is " + what));
   }
 
   Future<Void> close() {
