@@ -15,6 +15,7 @@ import io.vertx.core.Future;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /**
  * Stores copies of what another registry holds, on that registry's word. This is no part of {@link
@@ -27,6 +28,7 @@ public final class Copies {
   private final ManifestWrites writes;
   private final Tags tags;
   private final FetchRecords records;
+  private final Provenance provenance;
   private final Turns<RepoName> turns;
 
   Copies(
@@ -35,7 +37,9 @@ public final class Copies {
       Uploads uploads,
       ManifestWrites writes,
       Tags tags,
-      Turns<RepoName> turns) {
+      Turns<RepoName> turns,
+      Provenance provenance) {
+    this.provenance = provenance;
     this.driver = driver;
     this.blobs = blobs;
     this.uploads = uploads;
@@ -45,32 +49,64 @@ public final class Copies {
     this.records = new FetchRecords(driver);
   }
 
-  /** What the manifest refers to need not be there, and the rules for pushes do not apply. */
+  /**
+   * What the manifest refers to need not be there, and the rules for pushes do not apply. A tag
+   * that is not known to be a copy stays where it is.
+   */
   public Future<Void> putManifest(RepoName repo, Manifest manifest, List<Tag> names) {
-    return turns
-        .shared(repo, () -> writes.putUnchecked(repo, manifest, names))
-        .compose(stored -> records.record(repo, manifest.digest()))
+    return Futures.map(
+            names, 1, tag -> isCopy(repo, tag).map(copy -> Optional.of(tag).filter(same -> copy)))
         .compose(
-            recorded ->
-                Futures.forEach(names, 1, tag -> records.record(repo, tag, manifest.digest())));
+            free -> putAccepted(repo, manifest, free.stream().flatMap(Optional::stream).toList()));
   }
 
+  /** As {@link #putManifest}, for a client's push that the upstream took. That moves any tag. */
+  public Future<Void> putAccepted(RepoName repo, Manifest manifest, List<Tag> names) {
+    Digest digest = manifest.digest();
+    // A tag's record comes first: without one, the tag would never follow the upstream again.
+    // It is repeated in case the collector took it while the write waited.
+    Supplier<Future<Void>> recordTags =
+        () -> Futures.forEach(names, 1, tag -> records.record(repo, tag, digest));
+    return provenance
+        .isPushedManifest(repo, digest)
+        .compose(
+            pushed ->
+                recordTags
+                    .get()
+                    .compose(
+                        ahead ->
+                            turns.shared(repo, () -> writes.putUnchecked(repo, manifest, names)))
+                    .compose(stored -> recordUnless(pushed, repo, digest)))
+        .compose(recorded -> recordTags.get());
+  }
+
+  /** Does nothing to a tag that is not known to be a copy. */
   public Future<Void> removeTag(RepoName repo, Tag tag) {
-    return turns.exclusive(repo, () -> tags.delete(repo, tag));
+    return turns.exclusive(
+        repo,
+        () ->
+            isCopy(repo, tag)
+                .compose(copy -> copy ? tags.delete(repo, tag) : Future.succeededFuture()));
   }
 
-  /** Whether the bytes are in the store, for whatever repository. */
-  public Future<Boolean> holdsData(Digest digest) {
-    return driver.stat(Layout.blobData(digest)).map(Optional::isPresent);
+  private Future<Boolean> isCopy(RepoName repo, Tag tag) {
+    return provenance.of(repo, tag).map(source -> source == Provenance.Source.UPSTREAM);
+  }
+
+  /** A record would let pushed content expire. */
+  private Future<Void> recordUnless(boolean pushed, RepoName repo, Digest digest) {
+    return pushed ? Future.succeededFuture() : records.record(repo, digest);
   }
 
   /** Gives the repository bytes that are in the store. Yields false if they are not. */
   public Future<Boolean> linkBlob(RepoName repo, Digest digest) {
-    return blobs
-        .adopt(repo, digest)
+    return provenance
+        .isPushedBlob(repo, digest)
         .compose(
-            linked ->
-                linked ? records.record(repo, digest).map(true) : Future.succeededFuture(false));
+            pushed ->
+                blobs
+                    .adopt(repo, digest)
+                    .compose(linked -> recordUnless(pushed || !linked, repo, digest).map(linked)));
   }
 
   /** The caller goes on to {@link #finishBlob}. */
@@ -109,8 +145,13 @@ public final class Copies {
    */
   public Future<Void> finishBlob(
       RepoName repo, UploadId id, Digest digest, ByteSource bytes, Runnable verified) {
-    return uploads
-        .finishOrDiscard(repo, id, digest, bytes, verified)
-        .compose(stored -> records.record(repo, digest));
+    return provenance
+        .isPushedBlob(repo, digest)
+        .otherwise(true)
+        .compose(
+            pushed ->
+                uploads
+                    .finishOrDiscard(repo, id, digest, bytes, verified)
+                    .compose(stored -> recordUnless(pushed, repo, digest)));
   }
 }

@@ -25,6 +25,7 @@ import java.util.function.Supplier;
 /** The registry that a store holds. Each resource has a class of its own; this one joins them. */
 public final class StoredRegistry implements Registry {
   private final Driver driver;
+  private final Provenance provenance;
   private final Catalog catalog;
   private final Blobs blobs;
   private final Uploads uploads;
@@ -49,6 +50,7 @@ public final class StoredRegistry implements Registry {
       ValidationConfig validation,
       boolean readOnly) {
     this.driver = driver;
+    this.provenance = new Provenance(driver);
     Claims claims = new Claims(driver, ticker);
     catalog = new Catalog(driver);
     blobs = new Blobs(driver, catalog, claims, readOnly);
@@ -62,7 +64,11 @@ public final class StoredRegistry implements Registry {
 
   /** For a cache. */
   public Copies copies() {
-    return new Copies(driver, blobs, uploads, writes, tags, turns);
+    return new Copies(driver, blobs, uploads, writes, tags, turns, provenance);
+  }
+
+  public Provenance provenance() {
+    return provenance;
   }
 
   @Override

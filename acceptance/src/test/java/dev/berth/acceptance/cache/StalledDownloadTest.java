@@ -14,6 +14,7 @@ import dev.berth.config.ConfigLoader;
 import dev.berth.oci.ApiException;
 import dev.berth.oci.Digest;
 import dev.berth.oci.RepoName;
+import dev.berth.storage.Layout;
 import dev.berth.storage.StoredRegistry;
 import dev.berth.storage.driver.MemoryDriver;
 import io.vertx.core.Future;
@@ -45,10 +46,11 @@ class StalledDownloadTest {
     Content blob = new Images(9).blob(100_000);
     var repo = new RepoName("app");
     var digest = Digest.parse(blob.digest());
+    var driver = new MemoryDriver(Clock.systemUTC(), 1 << 20);
     var local =
         new StoredRegistry(
             vertx,
-            new MemoryDriver(Clock.systemUTC(), 1 << 20),
+            driver,
             Clock.systemUTC(),
             ConfigLoader.parse("{version: 0.1, storage: {inmemory: {}}}", Map.of())
                 .config()
@@ -87,7 +89,7 @@ class StalledDownloadTest {
         assertThatThrownBy(reading::await)
             .isInstanceOfSatisfying(
                 ApiException.class, refusal -> assertThat(refusal.status()).isEqualTo(503));
-        assertThat(local.copies().holdsData(digest).await()).isFalse();
+        assertThat(driver.stat(Layout.blobData(digest)).await()).isEmpty();
       }
     }
   }

@@ -159,14 +159,18 @@ final class CachedBlobs {
                                     .map(Optional::of)));
   }
 
-  /** Bytes that are in the store need no download, only the upstream's word. */
+  /**
+   * Bytes that another of this upstream's repositories holds need no download, only its word. For
+   * any others it must show the bytes, or it could open a private blob by naming its digest.
+   */
   private Future<Boolean> adopt(RemoteBlob blob) {
     if (copies.isEmpty()) {
       return Future.succeededFuture(false);
     }
     Copies store = copies.get();
-    return store
-        .holdsData(blob.digest())
+    return local
+        .findBlob(blob.digest(), upstream.siblingsOf(blob.repo()))
+        .map(Optional::isPresent)
         .otherwise(false)
         .compose(
             held ->

@@ -9,9 +9,12 @@ import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.storage.Copies;
-import dev.berth.storage.Registry;
+import dev.berth.storage.Provenance.Source;
+import dev.berth.storage.StoredRegistry;
 import dev.berth.storage.async.FreshCalls;
+import dev.berth.storage.async.Futures;
 import dev.berth.storage.async.SharedCalls;
+import io.vertx.core.AsyncResult;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import java.time.Duration;
@@ -38,7 +41,7 @@ final class CachedManifests {
     }
   }
 
-  private final Registry local;
+  private final StoredRegistry local;
   private final Optional<Copies> copies;
   private final Upstream upstream;
   private final CachingRegistry.Observers observers;
@@ -50,7 +53,7 @@ final class CachedManifests {
   private final Map<Wanted, Future<Found>> arriving = new ConcurrentHashMap<>();
 
   CachedManifests(
-      Registry local,
+      StoredRegistry local,
       Optional<Copies> copies,
       Upstream upstream,
       CachingRegistry.Observers observers) {
@@ -86,15 +89,51 @@ final class CachedManifests {
             .manifest(repo, tag)
             .transform(
                 copy ->
-                    copy.failed()
-                        ? head(tagged)
-                            .compose(
-                                digest -> obtain(new Wanted(repo, digest, List.of(tag), stamp)))
-                        : upstream.orCopy(
-                            () -> revalidate(tagged, copy.result(), stamp),
-                            Found.stored(copy.result()),
-                            TAG_PATIENCE));
+                    local
+                        .provenance()
+                        .of(repo, tag)
+                        .otherwise(Source.UNKNOWN)
+                        .compose(source -> resolve(tagged, copy, source, stamp)));
     return serve(repo, tag, found).onSuccess(served -> observers.pulls().note(repo, tag));
+  }
+
+  private Future<Found> resolve(
+      Tagged tagged, AsyncResult<Manifest> copy, Source source, long stamp) {
+    if (source == Source.PUSH) {
+      return Futures.of(copy).map(Found::stored);
+    }
+    if (copy.failed()) {
+      return head(tagged)
+          .compose(
+              digest -> obtain(new Wanted(tagged.repo(), digest, List.of(tagged.tag()), stamp)));
+    }
+    return upstream.orCopy(
+        () ->
+            source == Source.UPSTREAM
+                ? revalidate(tagged, copy.result(), stamp)
+                : lookPast(tagged, copy.result(), stamp),
+        Found.stored(copy.result()),
+        TAG_PATIENCE);
+  }
+
+  /**
+   * For a tag that may be pushed or fetched. It is taken for a copy if the upstream has its
+   * manifest too, but the store's tag stays as it is either way.
+   */
+  private Future<Found> lookPast(Tagged tagged, Manifest copy, long stamp) {
+    Future<Found> stored = Future.succeededFuture(Found.stored(copy));
+    return head(tagged)
+        .compose(
+            digest ->
+                digest.equals(copy.digest())
+                    ? stored
+                    : upstream
+                        .remote()
+                        .headManifest(upstream.nameOf(tagged.repo()), copy.digest())
+                        .compose(
+                            known -> obtain(new Wanted(tagged.repo(), digest, List.of(), stamp))))
+        .recover(
+            failure -> RemoteRefusal.isNotFound(failure) ? stored : Future.failedFuture(failure));
   }
 
   private Future<Manifest> serve(RepoName repo, Reference reference, Future<Found> finding) {

@@ -14,7 +14,7 @@ import dev.berth.storage.Page;
 import dev.berth.storage.PageRequest;
 import dev.berth.storage.ReadOnlyRegistry;
 import dev.berth.storage.Referrer;
-import dev.berth.storage.Registry;
+import dev.berth.storage.StoredRegistry;
 import dev.berth.storage.driver.Content;
 import dev.berth.storage.usage.PullTimes;
 import io.vertx.core.Future;
@@ -53,7 +53,11 @@ public final class CachingRegistry extends ForwardingRegistry {
 
   /** Without {@code copies}, as for a read-only store, what is missing passes through unstored. */
   public CachingRegistry(
-      Vertx vertx, Registry local, Optional<Copies> copies, Origin origin, Observers observers) {
+      Vertx vertx,
+      StoredRegistry local,
+      Optional<Copies> copies,
+      Origin origin,
+      Observers observers) {
     super(
         new ReadOnlyRegistry(
             local,

@@ -66,10 +66,13 @@ public final class RelayRegistry extends ForwardingRegistry {
             head ->
                 head.failed() && RemoteRefusal.isNotFound(head.cause())
                     ? manifests
-                        .forget(repo, digest)
+                        .forgetCopy(repo, digest)
                         .compose(
-                            gone ->
-                                Future.failedFuture(MANIFEST_UNKNOWN.because(digest.toString())))
+                            stays ->
+                                stays
+                                    ? super.statManifest(repo, digest)
+                                    : Future.failedFuture(
+                                        MANIFEST_UNKNOWN.because(digest.toString())))
                     : super.statManifest(repo, digest));
   }
 
@@ -140,8 +143,15 @@ public final class RelayRegistry extends ForwardingRegistry {
     return call.recover(
         failure ->
             RemoteRefusal.isNotFound(failure)
-                ? forget(repo, digest).compose(gone -> Future.failedFuture(failure))
+                ? forgetCopy(repo, digest).compose(gone -> Future.failedFuture(failure))
                 : Future.failedFuture(failure));
+  }
+
+  private Future<Boolean> forgetCopy(RepoName repo, Digest digest) {
+    return local
+        .provenance()
+        .isPushedBlob(repo, digest)
+        .compose(pushed -> pushed ? Future.succeededFuture(false) : forget(repo, digest));
   }
 
   private Future<Boolean> forget(RepoName repo, Digest digest) {

@@ -10,6 +10,7 @@ import dev.berth.oci.Manifest;
 import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
+import dev.berth.storage.Provenance;
 import dev.berth.storage.StoredRegistry;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.async.Turns;
@@ -86,8 +87,17 @@ final class RelayedManifests {
                                     .map(tags)));
   }
 
+  /** For what the upstream turns out to lack. Yields whether it stays, because it was pushed. */
+  Future<Boolean> forgetCopy(RepoName repo, Reference reference) {
+    Future<Boolean> pushed =
+        reference instanceof Tag tag
+            ? local.provenance().of(repo, tag).map(source -> source != Provenance.Source.UPSTREAM)
+            : local.provenance().isPushedManifest(repo, (Digest) reference);
+    return pushed.compose(stays -> stays ? pushed : forget(repo, reference).map(false));
+  }
+
   /** Takes something out of the cache, if it is there. */
-  Future<List<Tag>> forget(RepoName repo, Reference reference) {
+  private Future<List<Tag>> forget(RepoName repo, Reference reference) {
     return ifCached(cache.follow(repo, () -> local.deleteManifest(repo, reference)), List.of());
   }
 
@@ -109,7 +119,8 @@ final class RelayedManifests {
                     deleted -> forget(repo, reference),
                     failure ->
                         RemoteRefusal.isNotFound(failure)
-                            ? forget(repo, reference).compose(gone -> Future.failedFuture(failure))
+                            ? forgetCopy(repo, reference)
+                                .compose(gone -> Future.failedFuture(failure))
                             : Future.failedFuture(failure)));
   }
 
@@ -123,12 +134,14 @@ final class RelayedManifests {
   }
 
   private Future<Void> keep(RepoName repo, Manifest manifest, List<Tag> tags) {
-    return cache.follow(repo, () -> local.copies().putManifest(repo, manifest, tags));
+    return cache.follow(repo, () -> local.copies().putAccepted(repo, manifest, tags));
   }
 
   private Future<Void> keepIndex(RepoName repo, Digest subject, Optional<Manifest> index) {
     return index.isEmpty()
         ? Future.succeededFuture()
-        : keep(repo, index.get(), List.of(subject.referrersTag()));
+        : cache.follow(
+            repo,
+            () -> local.copies().putManifest(repo, index.get(), List.of(subject.referrersTag())));
   }
 }

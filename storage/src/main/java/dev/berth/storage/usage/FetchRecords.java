@@ -9,7 +9,8 @@ import io.vertx.core.Future;
 
 /**
  * Records that content is a copy of an upstream's. Nothing else expires from a cache, since it may
- * have been pushed. Write a record under the claim that covers its link, or after that link.
+ * have been pushed. Write a record under the claim that covers its link, or after that link. A
+ * tag's is written ahead of it too.
  */
 public record FetchRecords(Driver driver) {
   private static final byte[] EMPTY = new byte[0];
@@ -19,8 +20,10 @@ public record FetchRecords(Driver driver) {
     return driver.post(Layout.fetched(repo, digest), EMPTY);
   }
 
-  /** For a tag, as long as it points at this manifest. */
+  /**
+   * For a tag, as long as it points at this manifest. Durable, since its loss would fix the tag.
+   */
   public Future<Void> record(RepoName repo, Tag tag, Digest target) {
-    return driver.post(Layout.fetched(repo, tag, target), EMPTY);
+    return driver.write(Layout.fetched(repo, tag, target), EMPTY);
   }
 }
