@@ -145,6 +145,8 @@ final class RepositoryMarks {
               } else if (kind instanceof StoredFile.Pulled pull) {
                 garbage.add(
                     Item.leaf(Kind.BOOKKEEPING, path, "", Holdings.nameOf(path, pull), file));
+              } else if (kind instanceof StoredFile.Released released) {
+                garbage.add(Item.leaf(Kind.BOOKKEEPING, path, "", link(released.digest()), file));
               } else if (kind instanceof StoredFile.Fetched fetched) {
                 Digest digest = fetched.digest();
                 garbage.add(

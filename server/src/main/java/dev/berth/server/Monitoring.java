@@ -77,7 +77,8 @@ final class Monitoring implements AutoCloseable {
   private void answerScrape(HttpServerRequest request, StoreMetrics store, WorkerExecutor thread) {
     if (scrape.isComplete()) {
       scrape =
-          store.refresh().compose(read -> thread.executeBlocking(prometheus.orElseThrow()::scrape));
+          Future.join(store.refresh(), prometheus.orElseThrow().refresh())
+              .compose(read -> thread.executeBlocking(prometheus.orElseThrow()::scrape));
     }
     scrape.onComplete(
         text -> Health.reply(request, 200, PrometheusMetrics.MEDIA_TYPE, text),

@@ -15,6 +15,8 @@ import dev.berth.storage.driver.MemoryDriver;
 import dev.berth.storage.driver.RedirectingDriver;
 import dev.berth.storage.driver.StoreUnavailableException;
 import dev.berth.storage.filesystem.FilesystemDriver;
+import dev.berth.storage.rules.QuotaRegistry;
+import dev.berth.storage.rules.Quotas;
 import dev.berth.storage.s3.S3Driver;
 import dev.berth.storage.usage.PullTimes;
 import io.vertx.core.Vertx;
@@ -50,6 +52,9 @@ record Store(Driver driver, Registry registry) {
       registry = new Caches(vertx, config, local, pulls, metrics, atStop).router();
     }
     // Repository rules, innermost first. Each reads the rules in force on every call.
+    Quotas quotas = new Quotas(rules, driver, Ticker.of(vertx));
+    metrics.beforeScrape(new QuotaMetrics(quotas, metrics)::refresh);
+    registry = new QuotaRegistry(registry, quotas);
     if (!config.storage().deleteEnabled()) {
       registry = new NoDeleteRegistry(registry);
     }

@@ -12,6 +12,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * The one class that knows where things are stored. The layout is distribution's, apart from the
@@ -36,6 +37,7 @@ import java.util.regex.Pattern;
  *     _berth/referrers/ALG-HEX/ALG-HEX           subject, then referrer; empty
  *     _berth/pulled/ALG-HEX, tags/TAG            see {@link dev.berth.storage.usage}; empty
  *     _berth/fetched/ALG-HEX, tags/TAG/ALG-HEX
+ *     _berth/released/ALG-HEX                    see {@link RepositorySizes}; empty
  * </pre>
  */
 public final class Layout {
@@ -69,6 +71,7 @@ public final class Layout {
       Pattern.compile("_berth/referrers/(\\w+)-(\\w+)/(\\w+)-(\\w+)");
   private static final Pattern USAGE =
       Pattern.compile("_berth/(pulled|fetched)(?:/tags/([^/]+))?(?:/(\\w+)-(\\w+))?");
+  private static final Pattern RELEASED = Pattern.compile("_berth/released/(\\w+)-(\\w+)");
   private static final Pattern IN_UPLOAD =
       Pattern.compile("(" + REPOSITORIES + "/.+?/_uploads/([^/]+))(/.*)?");
   private static final Pattern EVENT = Pattern.compile(".*/(\\d{12})\\.json");
@@ -251,6 +254,14 @@ public final class Layout {
     return repository(repo).child(OWN + "/fetched/tags/" + tag.name() + "/" + flat(target));
   }
 
+  static StorageKey released(RepoName repo, Digest digest) {
+    return repository(repo).child(OWN + "/released/" + flat(digest));
+  }
+
+  static List<StorageKey> linkDirectories(RepoName repo) {
+    return Stream.of(LAYERS, MANIFESTS, OWN).map(repository(repo)::child).toList();
+  }
+
   /** The reverse of the other methods. */
   public static StoredFile parse(StorageKey key) {
     return parseKnown(key).orElseGet(StoredFile.Other::new);
@@ -297,6 +308,11 @@ public final class Layout {
                                                     new StoredFile.ReferrerEntry(
                                                         subject, referrer)))))
         .or(() -> match(USAGE, path).flatMap(Layout::usage))
+        .or(
+            () ->
+                match(RELEASED, path)
+                    .flatMap(found -> digest(found, 1))
+                    .map(StoredFile.Released::new))
         .or(
             () ->
                 path.equals(KEEPER)

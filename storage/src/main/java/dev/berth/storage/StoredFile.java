@@ -26,6 +26,9 @@ public sealed interface StoredFile {
 
   record FetchedTag(String tag, Digest target) implements StoredFile {}
 
+  /** The image that this manifest or blob was part of has been deleted. */
+  record Released(Digest digest) implements StoredFile {}
+
   record LayersKeeper() implements StoredFile {}
 
   /** Part of an upload, or nothing that Berth knows. */

@@ -90,6 +90,7 @@ class MetricsTest {
         TestServer.onDirectory(root)
             .http(DEBUG, "tls: {certificate: '%s', key: '%s'}".formatted(certificate, key))
             .section("gc: {interval: 1s}")
+            .section("repositories: [{match: [app], quota: 1GiB}]")
             .section("notifications: {endpoints: [{name: idle, url: 'http://127.0.0.1:1/'}]}")
             .start()) {
       Scrape.await(berth.debug(), "berth_gc_last_failed", 0);

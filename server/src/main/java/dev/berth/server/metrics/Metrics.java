@@ -1,7 +1,9 @@
 package dev.berth.server.metrics;
 
+import io.vertx.core.Future;
 import java.util.function.DoubleSupplier;
 import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 
 /**
  * Where features register what they measure. The defaults measure nothing.
@@ -20,6 +22,9 @@ public interface Metrics {
 
   /** The value is read at each scrape, on a worker thread. While it is NaN it is left out. */
   default void gauge(String name, String help, DoubleSupplier value, String... labels) {}
+
+  /** Runs before each scrape, which waits a little for it and goes on if it fails. */
+  default void beforeScrape(Supplier<Future<Void>> refresh) {}
 
   /** A histogram that takes nanoseconds. The name ends in {@code _seconds}. */
   default LongConsumer timer(String name, String help, String... labels) {

@@ -1,5 +1,6 @@
 package dev.berth.server.metrics;
 
+import dev.berth.storage.async.Futures;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.DistributionSummary;
 import io.micrometer.core.instrument.Gauge;
@@ -9,10 +10,14 @@ import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.vertx.core.Future;
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.function.DoubleSupplier;
 import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -22,6 +27,7 @@ import java.util.stream.LongStream;
 public final class PrometheusMetrics implements Metrics, AutoCloseable {
   public static final String MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
+  private static final Duration SCRAPE_WAITS = Duration.ofSeconds(2);
   private static final Duration[] TIMES =
       LongStream.of(5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 25_000, 60_000)
           .mapToObj(Duration::ofMillis)
@@ -41,6 +47,7 @@ public final class PrometheusMetrics implements Metrics, AutoCloseable {
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final JvmGcMetrics pauses = new JvmGcMetrics();
+  private final List<Supplier<Future<Void>>> refreshes = new CopyOnWriteArrayList<>();
 
   public PrometheusMetrics() {
     pauses.bindTo(registry);
@@ -81,6 +88,18 @@ public final class PrometheusMetrics implements Metrics, AutoCloseable {
             .serviceLevelObjectives(SIZES)
             .register(registry);
     return bytes -> sizes.record((double) bytes);
+  }
+
+  @Override
+  public void beforeScrape(Supplier<Future<Void>> refresh) {
+    refreshes.add(refresh);
+  }
+
+  /** Never fails: a figure that is not ready in time keeps its value from before. */
+  public Future<Void> refresh() {
+    return Futures.all(refreshes.stream().map(Futures::attempt).toList())
+        .timeout(SCRAPE_WAITS.toMillis(), TimeUnit.MILLISECONDS)
+        .otherwiseEmpty();
   }
 
   /** Blocks. */

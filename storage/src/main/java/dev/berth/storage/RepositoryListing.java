@@ -1,0 +1,87 @@
+package dev.berth.storage;
+
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Entry;
+import io.vertx.core.Future;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** What the names of a repository's files say, with none of them read. */
+final class RepositoryListing {
+  private final Map<Digest, Entry> layers = new HashMap<>();
+  private final Map<Digest, Entry> revisions = new HashMap<>();
+  private final Map<Digest, Instant> releases = new HashMap<>();
+  private final Map<Digest, List<Digest>> referrers = new HashMap<>();
+  private final Map<Digest, List<String>> pastTags = new HashMap<>();
+
+  private RepositoryListing() {}
+
+  static Future<RepositoryListing> of(Driver driver, RepoName repo) {
+    return Futures.map(Layout.linkDirectories(repo), 3, driver::files)
+        .map(
+            parts -> {
+              RepositoryListing listing = new RepositoryListing();
+              parts.forEach(files -> files.forEach(listing::add));
+              return listing;
+            });
+  }
+
+  private void add(Entry file) {
+    StoredFile kind = Layout.parse(file.key());
+    if (kind instanceof StoredFile.LayerLink link) {
+      layers.put(link.digest(), file);
+    } else if (kind instanceof StoredFile.RevisionLink link) {
+      revisions.put(link.digest(), file);
+    } else if (kind instanceof StoredFile.Released released) {
+      releases.put(released.digest(), file.modified());
+    } else if (kind instanceof StoredFile.ReferrerEntry entry) {
+      referrers.computeIfAbsent(entry.subject(), none -> new ArrayList<>()).add(entry.referrer());
+    } else if (kind instanceof StoredFile.TagHistoryLink link && Tag.isValid(link.tag())) {
+      pastTags.computeIfAbsent(link.digest(), none -> new ArrayList<>()).add(link.tag());
+    }
+  }
+
+  /** Blobs and manifests. */
+  Set<Digest> linked() {
+    Set<Digest> all = new HashSet<>(layers.keySet());
+    all.addAll(revisions.keySet());
+    return all;
+  }
+
+  boolean isManifest(Digest digest) {
+    return revisions.containsKey(digest);
+  }
+
+  Optional<Entry> link(Digest digest) {
+    return Optional.ofNullable(revisions.getOrDefault(digest, layers.get(digest)));
+  }
+
+  /** Pushing the content again rewrites its link, which ends the release. */
+  boolean isReleased(Digest digest) {
+    Instant released = releases.get(digest);
+    return released != null && link(digest).filter(at -> at.modified().isAfter(released)).isEmpty();
+  }
+
+  List<Digest> referrersOf(Digest subject) {
+    return referrers.getOrDefault(subject, List.of());
+  }
+
+  /** The tags that name one of these manifests, or once did. */
+  List<Tag> tagsThatHad(Set<Digest> manifests) {
+    return manifests.stream()
+        .flatMap(digest -> pastTags.getOrDefault(digest, List.of()).stream())
+        .distinct()
+        .map(Tag::new)
+        .toList();
+  }
+}
