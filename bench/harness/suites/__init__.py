@@ -1,6 +1,6 @@
 """A suite is a module with a `ROWS` list. It gets its own servers and its own table."""
 
-from . import auth, cache, core, gc, large, s3
+from . import auth, cache, core, gc, large, rules, s3
 
 SUITES = {
     "core": core.ROWS,
@@ -9,4 +9,5 @@ SUITES = {
     "s3": s3.ROWS,
     "gc": gc.ROWS,
     "cache": cache.ROWS,
+    "rules": rules.ROWS,
 }

@@ -12,12 +12,14 @@ from ..rows import Probe, Row, at_least
 from ..servers import BERTH, Registry, berth
 from ..wrk import gets_per_second
 
+PASSWORD = "bench-password"
+PASSWORD_HASH = "$2y$10$tdTpQbf/99bVJxodX7/e7uT28hWmkst4LY2oCQ3gNXmizaxttqtR6"
 _ANONYMOUS = "anonymous"
 _OPEN = "no auth"
-_BASIC = "Basic " + base64.b64encode(b"bench:bench-password").decode()
+_BASIC = "Basic " + base64.b64encode(f"bench:{PASSWORD}".encode()).decode()
 _BUILTIN = {
     "expiry": "1h",
-    "users": {"bench": "$2y$10$tdTpQbf/99bVJxodX7/e7uT28hWmkst4LY2oCQ3gNXmizaxttqtR6"},
+    "users": {"bench": PASSWORD_HASH},
     "groups": {"dev": ["bench"]},
     "access": [
         {"who": ["anyone"], "repositories": ["bench/**"], "allow": ["pull", "push"]},

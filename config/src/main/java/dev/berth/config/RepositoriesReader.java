@@ -42,9 +42,7 @@ final class RepositoriesReader {
     return new Entry(
         match,
         entry.names("keep") ? Optional.of(keep(entry, gc)) : Optional.empty(),
-        entry.names("immutable")
-            ? entry.require("immutable").each("immutable", RepositoriesReader::tag)
-            : List.of(),
+        entry.names("immutable") ? immutable(entry) : List.of(),
         entry.names("quota") ? OptionalLong.of(quota(entry)) : OptionalLong.empty(),
         entry.names("signedby") ? keys(entry, auth) : List.of());
   }
@@ -102,6 +100,15 @@ final class RepositoriesReader {
       throw keep.mistake(name, "expected more than 0");
     }
     return Optional.of(period);
+  }
+
+  /** Taken as a pattern, a boolean would protect only a tag of that name. */
+  private static List<NamePattern> immutable(Section entry) {
+    if (entry.require("immutable").value("immutable") instanceof Value.Scalar word
+        && word.text().matches("(?i)true|false|yes|no|on|off")) {
+      throw entry.mistake("immutable", "expected patterns of tags; for every tag, write [\"*\"]");
+    }
+    return entry.each("immutable", RepositoriesReader::tag);
   }
 
   private static long quota(Section entry) {

@@ -52,6 +52,9 @@ record Store(Driver driver, Registry registry) {
       registry = new Caches(vertx, config, local, pulls, metrics, atStop).router();
     }
     // Repository rules, innermost first. Each reads the rules in force on every call.
+    if (!config.storage().readOnly()) {
+      registry = Immutability.around(registry, local, driver, Ticker.of(vertx), rules);
+    }
     Quotas quotas = new Quotas(rules, driver, Ticker.of(vertx));
     metrics.beforeScrape(new QuotaMetrics(quotas, metrics)::refresh);
     registry = new QuotaRegistry(registry, quotas);

@@ -21,6 +21,7 @@ import java.util.stream.Stream;
  * <pre>
  * docker/registry/v2/
  *   _berth/marker, claims/                       see {@link dev.berth.storage.claim}
+ *   _berth/guards/                               see {@link dev.berth.storage.claim.DeleteGuard}
  *   _berth/last-collection.json                  how the latest collection ended
  *   _berth/pulls-since                           its time is when pulls were first noted
  *   _berth/corrupt/ALG-HEX/ALG-HEX               see {@link #setAside}
@@ -91,6 +92,10 @@ public final class Layout {
 
   public static StorageKey claims() {
     return ROOT.child(OWN + "/claims");
+  }
+
+  public static StorageKey guards() {
+    return ROOT.child(OWN + "/guards");
   }
 
   public static StorageKey lastCollection() {

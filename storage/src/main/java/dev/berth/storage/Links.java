@@ -28,6 +28,11 @@ record Links(Driver driver) {
     return digest;
   }
 
+  /** Leaves a link that is there as it is. Yields where the link now leads. */
+  Future<Optional<Digest>> create(StorageKey key, Digest target) {
+    return driver.create(key, target.toString().getBytes(US_ASCII)).compose(done -> read(key));
+  }
+
   Future<Void> write(StorageKey key, Digest target) {
     return driver.write(key, target.toString().getBytes(US_ASCII));
   }

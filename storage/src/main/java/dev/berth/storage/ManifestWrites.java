@@ -33,6 +33,11 @@ final class ManifestWrites {
   /** Something that the manifest relies on, as found in the store. */
   private record Present(StorageKey link, Digest stored) {}
 
+  /** The last step of a push. */
+  interface Tagging {
+    Future<Void> run(Lease lease);
+  }
+
   private final Driver driver;
   private final Links links;
   private final Blobs blobs;
@@ -58,21 +63,27 @@ final class ManifestWrites {
   }
 
   Future<Void> put(RepoName repo, Manifest manifest, List<Tag> names) {
+    return put(repo, manifest, names, lease -> point(repo, names, manifest.digest(), lease));
+  }
+
+  Future<Void> put(RepoName repo, Manifest manifest, List<Tag> names, Tagging tagging) {
     return Futures.attempt(
         () -> {
           policy.check(manifest);
-          return put(repo, manifest, names, reliedOn(repo, manifest, names));
+          return putClaimed(repo, manifest, tagging, reliedOn(repo, manifest, names));
         });
   }
 
   /** What the manifest lists is claimed all the same, so that whatever is there of it stays. */
   Future<Void> putUnchecked(RepoName repo, Manifest manifest, List<Tag> names) {
+    Tagging tagging = lease -> point(repo, names, manifest.digest(), lease);
     return claims.whilePushing(
-        reliedOn(repo, manifest, names), lease -> store(repo, manifest, names, List.of(), lease));
+        reliedOn(repo, manifest, names), lease -> store(repo, manifest, tagging, List.of(), lease));
   }
 
   /** An alias leads to data that the manifest does not name, and that must be claimed first too. */
-  private Future<Void> put(RepoName repo, Manifest manifest, List<Tag> names, Set<Name> claimed) {
+  private Future<Void> putClaimed(
+      RepoName repo, Manifest manifest, Tagging tagging, Set<Name> claimed) {
     return claims.whilePushing(
         claimed,
         lease ->
@@ -82,8 +93,8 @@ final class ManifestWrites {
                       Set<Name> needed = new HashSet<>(claimed);
                       references.forEach(reference -> needed.add(Name.data(reference.stored())));
                       return needed.size() > claimed.size()
-                          ? put(repo, manifest, names, needed)
-                          : store(repo, manifest, names, references, lease);
+                          ? putClaimed(repo, manifest, tagging, needed)
+                          : store(repo, manifest, tagging, references, lease);
                     }));
   }
 
@@ -99,7 +110,7 @@ final class ManifestWrites {
   }
 
   private Future<Void> store(
-      RepoName repo, Manifest manifest, List<Tag> names, List<Present> references, Lease lease) {
+      RepoName repo, Manifest manifest, Tagging tagging, List<Present> references, Lease lease) {
     Digest digest = manifest.digest();
     lease.require();
     return storeUnlinked(
@@ -116,9 +127,12 @@ final class ManifestWrites {
         .compose(
             linked -> {
               catalog.noteManifest(repo);
-              return Futures.forEach(
-                  names, STEPS_AT_ONCE, tag -> tags.point(repo, tag, digest, lease));
+              return tagging.run(lease);
             });
+  }
+
+  Future<Void> point(RepoName repo, List<Tag> names, Digest digest, Lease lease) {
+    return Futures.forEach(names, STEPS_AT_ONCE, tag -> tags.point(repo, tag, digest, lease));
   }
 
   private Future<List<Present>> requireReferences(RepoName repo, Manifest manifest) {

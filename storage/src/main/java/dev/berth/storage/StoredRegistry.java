@@ -62,6 +62,11 @@ public final class StoredRegistry implements Registry {
     referrers = new Referrers(driver, reads);
   }
 
+  /** For immutable tags. */
+  public FixedTags fixedTags() {
+    return new FixedTags(driver, tags, reads, writes, turns);
+  }
+
   /** For a cache. */
   public Copies copies() {
     return new Copies(driver, blobs, uploads, writes, tags, turns, provenance);

@@ -7,6 +7,8 @@ import dev.berth.oci.Tag;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.claim.Lease;
 import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.driver.StoreUnavailableException;
 import io.vertx.core.Future;
 import java.util.List;
 import java.util.Optional;
@@ -44,6 +46,33 @@ final class Tags {
             });
   }
 
+  /** As {@link #point}, but fails with {@link FixedTags.TakenException} rather than move it. */
+  Future<Void> fix(RepoName repo, Tag tag, Digest digest, Lease lease, Lease guard) {
+    StorageKey history = Layout.tagHistoryLink(repo, tag, digest);
+    lease.require();
+    return links
+        .write(history, digest)
+        .compose(
+            recorded -> {
+              lease.require();
+              if (!guard.isValid()) {
+                // Not a lapse of the push's own lease, after which the push would start over.
+                throw new StoreUnavailableException(
+                    "the store was too slow for a push of " + tag, null);
+              }
+              return links.create(Layout.tagLink(repo, tag), digest);
+            })
+        .compose(
+            target ->
+                target.equals(Optional.of(digest))
+                    ? Future.succeededFuture()
+                    : driver
+                        .delete(history)
+                        .transform(
+                            either ->
+                                Future.failedFuture(new FixedTags.TakenException(tag, target))));
+  }
+
   Future<Void> delete(RepoName repo, Tag tag) {
     return driver
         .stat(Layout.tagLink(repo, tag))
@@ -79,7 +108,7 @@ final class Tags {
         .compose(gone -> driver.deleteTree(Layout.tag(repo, tag)));
   }
 
-  private Future<List<String>> names(RepoName repo) {
+  Future<List<String>> names(RepoName repo) {
     return driver
         .directoriesHolding(Layout.tags(repo), Layout.CURRENT_LINK)
         .map(names -> names.stream().filter(Tag::isValid).toList());

@@ -52,11 +52,14 @@ class SettingsDocsTest {
     assertThat(documented).containsExactlyInAnyOrderElementsOf(real);
   }
 
-  @Test
-  void everySampleLoadsWithoutAWarning() throws IOException {
-    assertThat(groups("(?s)```yaml\n(.*?)```", Files.readString(PAGE)))
+  @ParameterizedTest
+  @ValueSource(strings = {"configuration.md", "rules.md"})
+  void everySampleLoadsWithoutAWarning(String page) throws IOException {
+    assertThat(groups("(?s)```yaml\n(.*?)```", Files.readString(PAGE.resolveSibling(page))))
         .isNotEmpty()
-        .allSatisfy(yaml -> assertThat(ConfigLoader.parse(yaml, Map.of()).warnings()).isEmpty());
+        .filteredOn(yaml -> page.equals("configuration.md") || yaml.startsWith("version:"))
+.isNotEmpty()
+.allSatisfy(yaml -> assertThat(ConfigLoader.parse(yaml, Map.of()).warnings()).isEmpty());
   }
 
   private static List<String[]> rows(Support support) throws IOException {

@@ -54,6 +54,11 @@ record ScheduledDriver(Scene scene, Scheduler.Actor actor) implements Driver {
   }
 
   @Override
+  public Future<Void> create(StorageKey key, byte[] content) {
+    return step(Kind.WRITE, key, () -> scene.store.create(key, content));
+  }
+
+  @Override
   public Future<Void> settle(List<StorageKey> keys) {
     return step(Kind.READ, keys.get(0), () -> scene.store.settle(keys));
   }

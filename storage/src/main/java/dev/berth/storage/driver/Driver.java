@@ -28,6 +28,13 @@ public interface Driver {
   /** Creates or replaces a small file. Readers see the old bytes or the new, never a mix. */
   Future<Void> write(StorageKey key, byte[] content);
 
+  /**
+   * As {@link #write}, but a file that is there stays as it is, whatever the timing. Read it to
+   * learn who won: after a lost reply, not even the store's answer would tell. A store may lack
+   * this, and then either fails with {@link UnsupportedOperationException} or replaces the file.
+   */
+  Future<Void> create(StorageKey key, byte[] content);
+
   /** As {@link #write}, for a file that may be lost in a power cut. An empty one takes no space. */
   default Future<Void> post(StorageKey key, byte[] content) {
     return write(key, content);

@@ -42,6 +42,11 @@ public abstract class ForwardingDriver implements Driver {
   }
 
   @Override
+  public Future<Void> create(StorageKey key, byte[] content) {
+    return around("write", () -> inner.create(key, content));
+  }
+
+  @Override
   public Future<Void> post(StorageKey key, byte[] content) {
     return around("post", () -> inner.post(key, content));
   }

@@ -69,6 +69,11 @@ public final class MemoryDriver implements Driver {
   }
 
   @Override
+  public synchronized Future<Void> create(StorageKey key, byte[] content) {
+    return find(key).isPresent() ? Future.succeededFuture() : write(key, content);
+  }
+
+  @Override
   public Future<Void> settle(List<StorageKey> keys) {
     return Future.succeededFuture();
   }

@@ -30,6 +30,11 @@ final class DurableFiles {
   /** A collector can take each directory of a path away between its creation and its use. */
   private static final int ATTEMPTS = 64;
 
+  /** Gives a temporary file its final name. */
+  private interface Publish {
+    void from(Path temp) throws IOException;
+  }
+
   private final Path root;
   private final boolean guest;
   private final Cache<Path, Object> syncedEntries =
@@ -49,7 +54,25 @@ final class DurableFiles {
   }
 
   void write(Path target, byte[] content) throws IOException {
-    replace(target, content, true);
+    stage(target, content, true, temp -> rename(temp, target));
+  }
+
+  /** Unlike a rename, link(2) fails if the name is taken, on NFS too. */
+  void create(Path target, byte[] content) throws IOException {
+    stage(
+        target,
+        content,
+        true,
+        temp -> {
+          try {
+            Files.createLink(target, temp);
+          } catch (FileAlreadyExistsException taken) {
+            // Its writer may not have synced it yet, so it is settled all the same.
+          }
+          Files.deleteIfExists(temp);
+          syncedEntries.invalidate(target);
+          settle(target);
+        });
   }
 
   /** Syncs nothing. Truncating moves a file's time, and takes no block even on a full disk. */
@@ -57,11 +80,13 @@ final class DurableFiles {
     if (content.length == 0) {
       inDirectoryOf(target, () -> created(Files.write(target, content)));
     } else {
-      replace(target, content, false);
+      stage(
+          target, content, false, temp -> Files.move(temp, target, StandardCopyOption.ATOMIC_MOVE));
     }
   }
 
-  private void replace(Path target, byte[] content, boolean durable) throws IOException {
+  private void stage(Path target, byte[] content, boolean durable, Publish publish)
+      throws IOException {
     inDirectoryOf(
         target,
         () -> {
@@ -75,11 +100,7 @@ final class DurableFiles {
                 file.force(false);
               }
             }
-            if (durable) {
-              rename(temp, target);
-            } else {
-              Files.move(temp, target, StandardCopyOption.ATOMIC_MOVE);
-            }
+            publish.from(temp);
           } catch (IOException e) {
             Files.deleteIfExists(temp);
             throw e;

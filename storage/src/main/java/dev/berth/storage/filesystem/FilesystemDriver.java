@@ -140,6 +140,11 @@ public final class FilesystemDriver implements Driver {
   }
 
   @Override
+  public Future<Void> create(StorageKey key, byte[] content) {
+    return threads.change(() -> files.create(path(key), content));
+  }
+
+  @Override
   public Future<Void> post(StorageKey key, byte[] content) {
     return threads.change(() -> files.post(path(key), content));
   }

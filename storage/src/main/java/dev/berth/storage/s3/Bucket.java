@@ -43,6 +43,9 @@ interface Bucket {
   /** As {@link #put}, but an attempt whose outcome is unknown is the last. */
   void putOnce(StorageKey key, Payload content);
 
+  /** As {@link #put}, but succeeds and changes nothing if the key is there. */
+  void putIfAbsent(StorageKey key, Payload content);
+
   /** At most 5 GiB. */
   void copy(StorageKey source, StorageKey target);
 

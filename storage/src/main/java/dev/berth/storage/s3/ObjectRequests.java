@@ -75,6 +75,23 @@ record ObjectRequests(Address address, Wire wire, Map<String, String> objectHead
     return upload(request, content, patience);
   }
 
+  /** Returns false if the key was there. */
+  boolean putIfAbsent(StorageKey key, Payload content, Patience patience) throws IOException {
+    SdkHttpRequest.Builder request = address.request(PUT, key).putHeader("If-None-Match", "*");
+    objectHeaders.forEach(request::putHeader);
+    try {
+      upload(request, content, patience);
+      return true;
+    } catch (Refusal refusal) {
+      if (refusal.is("PreconditionFailed")) {
+        return false;
+      }
+      throw refusal.is("NotImplemented")
+          ? new UnsupportedOperationException("the store answers " + refusal.getMessage(), refusal)
+          : refusal;
+    }
+  }
+
   String uploadPart(Multipart upload, int number, Payload content, Patience patience)
       throws IOException {
     return upload(

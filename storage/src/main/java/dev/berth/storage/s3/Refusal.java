@@ -20,7 +20,13 @@ import software.amazon.awssdk.protocols.query.unmarshall.XmlElement;
 final class Refusal extends RuntimeException {
   private static final int MAX_TEXT = 300;
   private static final Set<String> PASSING =
-      Set.of("RequestTimeout", "IncompleteBody", "OperationAborted", "SlowDown", "ExpiredToken");
+      Set.of(
+          "RequestTimeout",
+          "IncompleteBody",
+          "OperationAborted",
+          "SlowDown",
+          "ExpiredToken",
+          "ConditionalRequestConflict");
 
   private final int status;
   private final String code;

@@ -104,6 +104,11 @@ public final class S3Driver implements Driver {
   }
 
   @Override
+  public Future<Void> create(StorageKey key, byte[] content) {
+    return tell(() -> bucket.putIfAbsent(key, payload(content)));
+  }
+
+  @Override
   public Future<Void> postOnce(StorageKey key, byte[] content) {
     return tell(() -> bucket.putOnce(key, payload(content)));
   }

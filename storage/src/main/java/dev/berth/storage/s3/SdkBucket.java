@@ -119,6 +119,11 @@ final class SdkBucket implements Bucket {
   }
 
   @Override
+  public void putIfAbsent(StorageKey key, Payload content) {
+    retries.call("create", key, small, left -> objects.putIfAbsent(key, content, left));
+  }
+
+  @Override
   public void copy(StorageKey source, StorageKey target) {
     var request =
         CopyObjectRequest.builder()

@@ -51,6 +51,25 @@ public abstract class DriverContract {
   }
 
   @Test
+  protected void ofRacingCreatesOneWinsAndEveryReaderSeesIt() {
+    List<Future<String>> seen =
+        IntStream.range(0, 8)
+            .mapToObj(
+                i ->
+                    driver()
+                        .create(key("a/link"), ("writer " + i).getBytes(UTF_8))
+                        .compose(done -> driver().read(key("a/link"), 99))
+                        .map(bytes -> new String(bytes.orElseThrow(), UTF_8)))
+            .toList();
+    Futures.all(seen).await();
+    driver().create(key("a/link"), "late".getBytes(UTF_8)).await();
+
+    assertThat(text("a/link")).startsWith("writer ");
+    assertThat(seen.stream().map(Future::result)).containsOnly(text("a/link"));
+    assertThat(allKeys()).containsExactly("a/link");
+  }
+
+  @Test
   void anEmptyFileExists() {
     put("empty", "");
     assertThat(text("empty")).isEmpty();

@@ -164,6 +164,18 @@ final class FakeBucket implements Bucket {
   }
 
   @Override
+  public void putIfAbsent(StorageKey key, Payload content) {
+    change(
+        "put",
+        key,
+        () -> {
+          if (content(key).isEmpty()) {
+            store(key, blob(read(content)));
+          }
+        });
+  }
+
+  @Override
   public void copy(StorageKey source, StorageKey target) {
     change(
         "copy",

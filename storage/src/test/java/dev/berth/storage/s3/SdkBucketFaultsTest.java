@@ -72,6 +72,24 @@ class SdkBucketFaultsTest {
   }
 
   @Test
+  void aCreateOutlastsAConflictAndItsOwnLostReply() {
+    s3.play(error(409, "ConditionalRequestConflict"), RESET, error(412, "PreconditionFailed"));
+
+    bucket.putIfAbsent(KEY, HELLO);
+
+    assertThat(s3.requests).hasSize(3);
+  }
+
+  @Test
+  void aStoreWithoutConditionalWritesIsNotAskedAgain() {
+    s3.play(error(501, "NotImplemented"));
+
+    assertThatThrownBy(() -> bucket.putIfAbsent(KEY, HELLO))
+        .isInstanceOf(UnsupportedOperationException.class);
+    assertThat(s3.requests).hasSize(1);
+  }
+
+  @Test
   void everyRequestGivesUpAfterItsAttemptsAndWorksAgainLater() {
     for (ThrowingCallable request : everyRequest()) {
       s3.play(error(503, "SlowDown"));
