@@ -10,6 +10,7 @@ import dev.berth.storage.async.Turns;
 import dev.berth.storage.claim.Lease;
 import dev.berth.storage.driver.Driver;
 import io.vertx.core.Future;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -94,10 +95,18 @@ public final class FixedTags {
         .compose(
             roots -> {
               List<Reached> level = new ArrayList<>();
-roots.forEach(root -> root.ifPresent(level::add));
-return Futures.repeat(() -> level.isEmpty() || find(level, digest).isPresent() ? Future.succeededFuture(false)
- : below(repo, List.copyOf(level), digest, seen).map(next -> { level.clear(); return level.addAll(next); }))
- .map(ended -> find(level, digest));
+              roots.forEach(root -> root.ifPresent(level::add));
+              return Futures.repeat(
+                      () ->
+                          level.isEmpty() || find(level, digest).isPresent()
+                              ? Future.succeededFuture(false)
+                              : below(repo, List.copyOf(level), digest, seen)
+                                  .map(
+                                      next -> {
+                                        level.clear();
+                                        return level.addAll(next);
+                                      }))
+                  .map(ended -> find(level, digest));
             });
   }
 

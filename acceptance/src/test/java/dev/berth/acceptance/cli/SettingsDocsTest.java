@@ -13,6 +13,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SettingsDocsTest {
   private static final Path PAGE =
@@ -58,8 +60,8 @@ class SettingsDocsTest {
     assertThat(groups("(?s)```yaml\n(.*?)```", Files.readString(PAGE.resolveSibling(page))))
         .isNotEmpty()
         .filteredOn(yaml -> page.equals("configuration.md") || yaml.startsWith("version:"))
-.isNotEmpty()
-.allSatisfy(yaml -> assertThat(ConfigLoader.parse(yaml, Map.of()).warnings()).isEmpty());
+        .isNotEmpty()
+        .allSatisfy(yaml -> assertThat(ConfigLoader.parse(yaml, Map.of()).warnings()).isEmpty());
   }
 
   private static List<String[]> rows(Support support) throws IOException {

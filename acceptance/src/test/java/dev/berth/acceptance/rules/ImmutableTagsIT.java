@@ -6,15 +6,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.berth.acceptance.rig.AnyStore;
-import dev.berth.acceptance.rig.BucketStore;
-import dev.berth.acceptance.rig.S3Server;
 import dev.berth.acceptance.rig.Await;
+import dev.berth.acceptance.rig.BerthProcess;
+import dev.berth.acceptance.rig.BucketStore;
 import dev.berth.acceptance.rig.Content;
 import dev.berth.acceptance.rig.Image;
 import dev.berth.acceptance.rig.Images;
 import dev.berth.acceptance.rig.OciLayout;
 import dev.berth.acceptance.rig.Programs;
 import dev.berth.acceptance.rig.RegistryClient;
+import dev.berth.acceptance.rig.S3Server;
 import dev.berth.acceptance.rig.StoreKind;
 import dev.berth.config.Address;
 import dev.berth.config.ConfigLoader;
@@ -77,10 +78,13 @@ class ImmutableTagsIT {
     RegistryClient client = serve(StoreKind.FILESYSTEM.newStore(folder).writeConfig(folder, RULE));
     Image leaf = images.image();
     Image inner = images.index(leaf);
-    String nested = """
+    String nested =
+"""
 {"schemaVersion":2,"mediaType":"%1$s","manifests":[{"mediaType":"%1$s","digest":"%2$s","size":%3$d}]}"""
-.formatted(Images.INDEX, inner.digest(), inner.manifest().bytes().length);
-Image release = new Image(new Content(Images.INDEX, "sha256", nested.getBytes(UTF_8)), List.of(), List.of(inner));
+            .formatted(Images.INDEX, inner.digest(), inner.manifest().bytes().length);
+    Image release =
+        new Image(
+            new Content(Images.INDEX, "sha256", nested.getBytes(UTF_8)), List.of(), List.of(inner));
     Image other = images.image();
     client.push("app", "v1", release);
     client.push("app", "latest", release);
@@ -171,6 +175,25 @@ Image release = new Image(new Content(Images.INDEX, "sha256", nested.getBytes(UT
     assertThatThrownBy(() -> serve(config))
         .hasMessageContaining("repositories.immutable needs a conditional write")
         .hasMessageContaining("ignores If-None-Match");
+  }
+
+  @Test
+  void aReloadThatCannotHoldChangesNothing() throws Exception {
+    Path config = StoreKind.FILESYSTEM.newStore(folder).writeConfig(folder, RULE);
+    String good = Files.readString(config);
+    try (BerthProcess berth = BerthProcess.serve(config)) {
+      berth.client().push("app", "v1", images.image());
+
+      Files.writeString(config, good.replace("immutable", "imutable"));
+      berth.daemon().awaitLog("cannot reload.*imutable: unknown key");
+      assertDenied(berth.client().send("DELETE", MANIFESTS + "v1"));
+
+      String signed =
+          "auth: {builtin: {htpasswd: users}}\nrepositories: [{match: app, signedby: key}]";
+      Files.writeString(config, good.replace(RULE, signed));
+      berth.daemon().awaitLog("cannot reload.*needs auth.builtin, which needs a restart");
+      assertDenied(berth.client().send("DELETE", MANIFESTS + "v1"));
+    }
   }
 
   private Image small(RegistryClient client) throws Exception {

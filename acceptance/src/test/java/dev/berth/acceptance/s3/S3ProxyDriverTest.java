@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.berth.acceptance.rig.S3Server;
 import dev.berth.storage.rules.CreateProbe;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 
 class S3ProxyDriverTest extends S3DriverContract {
   @BeforeAll
