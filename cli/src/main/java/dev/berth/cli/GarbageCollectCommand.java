@@ -67,7 +67,8 @@ final class GarbageCollectCommand implements Callable<Integer> {
             Objects.requireNonNullElse(untagged, gc.untagged()),
             Objects.requireNonNullElse(grace, gc.grace()),
             loaded.config().upstreams(),
-            false);
+            false,
+            loaded.config().repositories());
     return new Collect(loaded.config(), options, json, quiet, line.getOut(), line.getErr()).run();
   }
 

@@ -1,5 +1,6 @@
 package dev.berth.gc;
 
+import dev.berth.config.RepositoryRules;
 import dev.berth.config.UpstreamsConfig;
 import dev.berth.storage.Layout;
 import dev.berth.storage.async.Futures;
@@ -16,6 +17,7 @@ import java.time.Instant;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -34,7 +36,18 @@ public final class Collector {
       boolean untagged,
       Duration grace,
       UpstreamsConfig upstreams,
-      boolean cachedOnly) {
+      boolean cachedOnly,
+      RepositoryRules rules) {
+    /** With no retention. */
+    public Options(
+        boolean dryRun,
+        boolean untagged,
+        Duration grace,
+        UpstreamsConfig upstreams,
+        boolean cachedOnly) {
+      this(dryRun, untagged, grace, upstreams, cachedOnly, RepositoryRules.NONE);
+    }
+
     /** For a store with no cache in it. */
     public Options(boolean dryRun, boolean untagged, Duration grace) {
       this(dryRun, untagged, grace, UpstreamsConfig.NONE, false);
@@ -114,10 +127,15 @@ public final class Collector {
         .compose(quiet -> survey.run())
         .compose(
             surveyed -> {
+              Map<Name, List<Item>> images =
+                  options.untagged() ? Map.of() : expiry.retention.imagesIn(survey.garbage);
               holdBack(survey.garbage, watch.first(), watch.grace(), ledger);
-              return new Sweeper(driver, ticker, tenure, survey.garbage, ledger, expiry, batch)
-                  .run(progress);
+              return expiry.retention.writeNotes(images, survey.garbage, tenure::require);
             })
+        .compose(
+            noted ->
+                new Sweeper(driver, ticker, tenure, survey.garbage, ledger, expiry, batch)
+                    .run(progress))
         .compose(swept -> watch.removeSpent())
         .compose(cleared -> tidy(survey, ledger, watch.grace()))
         .map(tidied -> report(survey, ledger, watch.grace(), began));
@@ -186,6 +204,7 @@ public final class Collector {
                     .thenComparing(Report.Expired::kind)
                     .thenComparing(Report.Expired::label))
             .toList(),
+        List.copyOf(survey.expiry.retention.pullsUnknown),
         survey.manifests.keySet().stream().filter(path -> isEmptied(path, survey, ledger)).toList(),
         survey.skipped);
   }

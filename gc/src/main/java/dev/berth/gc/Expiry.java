@@ -1,5 +1,6 @@
 package dev.berth.gc;
 
+import dev.berth.config.RepositoryRules;
 import dev.berth.config.UpstreamConfig;
 import dev.berth.gc.Roots.Extent;
 import dev.berth.oci.Digest;
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
 final class Expiry {
   private static final int LISTINGS_AT_ONCE = 16;
 
+  final Retention retention;
+
   private final Driver driver;
   private final Collector.Options options;
   private final Instant now;
@@ -42,9 +45,15 @@ final class Expiry {
     this.options = options;
     this.now = now;
     this.pullsSince = now;
+    this.retention =
+        new Retention(driver, options.cachedOnly() ? RepositoryRules.NONE : options.rules(), now);
   }
 
   Future<Void> load() {
+    return retention.load().compose(loaded -> loadCaches());
+  }
+
+  private Future<Void> loadCaches() {
     if (options.upstreams().all().isEmpty()) {
       return Future.succeededFuture();
     }
@@ -62,7 +71,7 @@ final class Expiry {
   }
 
   /** A full store is the one that most needs collecting. */
-  private static Future<Void> unlessFull(Throwable failure) {
+  static Future<Void> unlessFull(Throwable failure) {
     return failure instanceof StoreFullException
         ? Future.succeededFuture()
         : Future.failedFuture(failure);
@@ -83,9 +92,19 @@ final class Expiry {
         options.cachedOnly()
             ? Extent.EVERYTHING
             : options.untagged() ? Extent.TAGS : Extent.MANIFESTS;
-    return upstreamOf(repository.path())
-        .map(upstream -> cached(repository, upstream))
-        .orElse(Roots.of(local));
+    Optional<Roots> limited =
+        upstreamOf(repository.path())
+            .map(upstream -> cached(repository, upstream))
+            .or(
+                () ->
+                    retention.roots(
+                        repository,
+                        local,
+                        verdict -> verdicts.put(verdict.holding().name(), verdict)));
+    if (limited.isPresent()) {
+      rememberPulls(repository);
+    }
+    return limited.orElse(Roots.of(local));
   }
 
   private Optional<UpstreamConfig> upstreamOf(String path) {
@@ -115,6 +134,10 @@ final class Expiry {
     } else {
       inUse.forEach(holding -> pinned.add(holding.name()));
     }
+    return new Roots(Extent.TAGS, fetched, pinned);
+  }
+
+  private void rememberPulls(RepositoryContents repository) {
     repository
         .files()
         .forEach(
@@ -123,7 +146,6 @@ final class Expiry {
                 knownPulls.add(file);
               }
             });
-    return new Roots(Extent.TAGS, fetched, pinned);
   }
 
   /** Notes the policy's verdicts, and returns the holdings that it keeps. */
@@ -185,7 +207,9 @@ final class Expiry {
               for (Entry file : files) {
                 if (!knownPulls.contains(file)
                     && Layout.parse(file.key()) instanceof StoredFile.Pulled pull) {
-                  names.add(Holdings.nameOf(path, pull));
+                  Name name = Holdings.nameOf(path, pull);
+                  names.add(name);
+                  names.addAll(retention.tagsUsing(name));
                 }
               }
               return names;

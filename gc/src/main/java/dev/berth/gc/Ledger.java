@@ -33,6 +33,7 @@ final class Ledger {
               item.kind(),
               item.label(),
               verdict.reason(),
+              verdict.why(),
               verdict.holding().used()));
     }
     progress.removed(item);

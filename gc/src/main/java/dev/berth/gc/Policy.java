@@ -12,8 +12,12 @@ import java.util.List;
 interface Policy {
   Policy KEEP_ALL = (holdings, now) -> List.of();
 
-  /** The reason is the name of the setting that lets it go. */
-  record Verdict(Holding holding, String reason) {}
+  /** The reason is the name of the setting that lets it go; a rule of clauses also says why. */
+  record Verdict(Holding holding, String reason, String why) {
+    Verdict(Holding holding, String reason) {
+      this(holding, reason, "");
+    }
+  }
 
   List<Verdict> expired(List<Holding> holdings, Instant now);
 

@@ -15,6 +15,7 @@ import java.util.SortedMap;
  * @param held the same for garbage that the grace period, or a push, kept
  * @param heldUntil when the last of that can go
  * @param expired the tags, manifests and layer links that went because of a limit
+ * @param pullsUnknown repositories where tags stay because pulls were not recorded for long enough
  * @param emptied repositories that were left with no manifest
  * @param skipped repositories that were left whole, each with what could not be read
  */
@@ -30,12 +31,21 @@ public record Report(
     SortedMap<String, Tally> held,
     Optional<Instant> heldUntil,
     List<Expired> expired,
+    List<String> pullsUnknown,
     List<String> emptied,
     SortedMap<String, String> skipped) {
 
-  /** The label is a tag or a digest, and the reason is the name of a setting. */
+  /**
+   * The label is a tag or a digest, and the reason is the name of a setting. Only {@code keep} says
+   * why.
+   */
   public record Expired(
-      String repository, Item.Kind kind, String label, String reason, Instant lastUsed) {}
+      String repository,
+      Item.Kind kind,
+      String label,
+      String reason,
+      String why,
+      Instant lastUsed) {}
 
   /**
    * A count of items. A blob that several repositories held counts for one of them.

@@ -47,7 +47,7 @@ final class RepositoryMarks {
     roots.pinned().forEach(this::keep);
     if (roots.extent() == Roots.Extent.MANIFESTS) {
       long untagged = manifestsToGo();
-      keepUntagged();
+      keepUntagged(roots.released());
       keptUntagged = untagged - manifestsToGo();
     }
     if (roots.extent() == Roots.Extent.EVERYTHING
@@ -158,7 +158,10 @@ final class RepositoryMarks {
                         file,
                         List.of(data(digest)),
                         List.of()));
-              } else if (kind instanceof StoredFile.LayersKeeper) {
+              } else if (kind instanceof StoredFile.Expired note) {
+                garbage.add(Item.leaf(Kind.BOOKKEEPING, path, "", link(note.digest()), file));
+              } else if (kind instanceof StoredFile.LayersKeeper
+                  || kind instanceof StoredFile.PullsStart) {
                 garbage.add(Item.leaf(Kind.BOOKKEEPING, path, "", Name.repository(path), file));
               }
             });
@@ -196,13 +199,18 @@ final class RepositoryMarks {
     return needs;
   }
 
-  /** A referrer is left to its subject. */
-  private void keepUntagged() {
+  /** A referrer is left to its subject, and an expired image goes with its tag. */
+  private void keepUntagged(Set<Name> released) {
+    Set<Name> expired = new HashSet<>();
+    released.forEach(name -> garbage.reach(name).forEach(item -> expired.add(item.name())));
     repository.missing().forEach(digest -> keep(link(digest)));
     repository
         .manifests()
         .forEach(
             (digest, manifest) -> {
+              if (expired.contains(link(digest))) {
+                return;
+              }
               Optional<Digest> subject = manifest.subject();
               if (subject.isEmpty()) {
                 keep(link(digest));

@@ -2,6 +2,7 @@ package dev.berth.server;
 
 import dev.berth.config.Config;
 import dev.berth.config.GcConfig;
+import dev.berth.config.RepositoryRules;
 import dev.berth.gc.Collector;
 import dev.berth.gc.CollectorBusyException;
 import dev.berth.gc.Item;
@@ -15,6 +16,7 @@ import java.util.Comparator;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -33,12 +35,14 @@ final class CollectionSchedule {
   private static final Duration CLOCKS_DIFFER = Duration.ofMinutes(1);
 
   private final Config config;
+  private final Supplier<RepositoryRules> rules;
   private final Driver serving;
 
   /** The store may be unable to take the record of a failure. */
   private volatile Optional<LastRun> ownFailure = Optional.empty();
 
-  CollectionSchedule(Config config, Driver serving) {
+  CollectionSchedule(Config config, Supplier<RepositoryRules> rules, Driver serving) {
+    this.rules = rules;
     this.config = config;
     this.serving = serving;
   }
@@ -113,13 +117,23 @@ final class CollectionSchedule {
     boolean cachedOnly = !gc.present() && !config.upstreams().all().isEmpty();
     Duration grace = cachedOnly ? shorter(interval, gc.grace()) : gc.grace();
     var options =
-        new Collector.Options(false, gc.untagged(), grace, config.upstreams(), cachedOnly);
+        new Collector.Options(
+            false, gc.untagged(), grace, config.upstreams(), cachedOnly, rules.get());
     try (OwnStore store = OwnStore.beside(config, serving)) {
       log(CollectionRun.run(store, options, Progress.NONE));
     }
   }
 
   private static void log(Report report) {
+    for (Report.Expired tag : report.expired()) {
+      if (!tag.why().isEmpty()) {
+        LOG.atInfo()
+            .addKeyValue("repository", tag.repository())
+            .addKeyValue("tag", tag.label())
+            .addKeyValue("why", tag.why())
+            .log("removed an expired tag");
+      }
+    }
     Report.Tally removed = report.totalRemoved();
     var line =
         LOG.atLevel(report.skipped().isEmpty() ? Level.INFO : Level.WARN)

@@ -14,6 +14,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,13 +26,16 @@ final class PullRecorder implements PullTimes, AutoCloseable {
 
   private final Vertx vertx;
   private final StoredPullTimes times;
+  private final Supplier<Future<Void>> afterFlush;
   private final long timer;
   private final AtomicBoolean failing = new AtomicBoolean();
   private Future<Void> flushing = Future.succeededFuture();
 
-  private PullRecorder(Vertx vertx, Driver driver, Duration resolution) {
+  PullRecorder(
+      Vertx vertx, StoredPullTimes times, Duration resolution, Supplier<Future<Void>> afterFlush) {
+    this.afterFlush = afterFlush;
     this.vertx = vertx;
-    this.times = new StoredPullTimes(driver, Ticker.of(vertx), resolution);
+    this.times = times;
     long pause = Math.min(resolution.toMillis(), LONGEST_PAUSE.toMillis());
     this.timer = vertx.setPeriodic(pause, id -> flushDue());
   }
@@ -41,7 +45,9 @@ final class PullRecorder implements PullTimes, AutoCloseable {
     if (config.upstreams().all().isEmpty() || config.storage().readOnly()) {
       return PullTimes.NONE;
     }
-    var recorder = new PullRecorder(vertx, driver, CacheUpkeep.pullResolution(config.upstreams()));
+    Duration resolution = CacheUpkeep.pullResolution(config.upstreams());
+    var times = new StoredPullTimes(driver, Ticker.of(vertx), resolution);
+    var recorder = new PullRecorder(vertx, times, resolution, Future::succeededFuture);
     atStop.accept(recorder::close);
     return recorder;
   }
@@ -53,7 +59,12 @@ final class PullRecorder implements PullTimes, AutoCloseable {
 
   private synchronized void flushDue() {
     if (flushing.isComplete()) {
-      flushing = times.flushDue().onSuccess(done -> failing.set(false)).onFailure(this::warn);
+      flushing =
+          times
+              .flushDue()
+              .compose(flushed -> afterFlush.get())
+              .onSuccess(done -> failing.set(false))
+              .onFailure(this::warn);
     }
   }
 

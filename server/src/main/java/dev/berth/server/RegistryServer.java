@@ -94,7 +94,7 @@ public final class RegistryServer implements AutoCloseable {
       stops.push(listener::drain);
       // A job winds down while requests drain.
       stops.push(chores::stop);
-      CollectionSchedule collection = new CollectionSchedule(config, store.driver());
+      CollectionSchedule collection = new CollectionSchedule(config, rules, store.driver());
       collection.start(chores);
       stops.push(monitoring::drain);
       monitoring.start(vertx, store.driver(), collection, tls);

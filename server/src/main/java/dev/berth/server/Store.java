@@ -58,6 +58,7 @@ record Store(Driver driver, Registry registry) {
     Quotas quotas = new Quotas(rules, driver, Ticker.of(vertx));
     metrics.beforeScrape(new QuotaMetrics(quotas, metrics)::refresh);
     registry = new QuotaRegistry(registry, quotas);
+    registry = RetentionPulls.over(registry, vertx, config, driver, rules, atStop);
     if (!config.storage().deleteEnabled()) {
       registry = new NoDeleteRegistry(registry);
     }

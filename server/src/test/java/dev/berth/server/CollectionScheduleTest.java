@@ -45,7 +45,7 @@ class CollectionScheduleTest {
   }
 
   private Duration turn() {
-    return new CollectionSchedule(CONFIG, store).turn(HOUR);
+    return new CollectionSchedule(CONFIG, CONFIG::repositories, store).turn(HOUR);
   }
 
   private boolean isLittered() {
@@ -55,7 +55,12 @@ class CollectionScheduleTest {
   @Test
   void aReplicaDoesNotRepeatWhatAnotherHasJustDone() {
     assertThat(turn()).isEqualTo(HOUR);
-    assertThat(new CollectionSchedule(CONFIG, store).last().await().orElseThrow().outcome())
+    assertThat(
+            new CollectionSchedule(CONFIG, CONFIG::repositories, store)
+                .last()
+                .await()
+                .orElseThrow()
+                .outcome())
         .isInstanceOfSatisfying(
             LastRun.Done.class, done -> assertThat(done.removed().bytes()).isEqualTo(7));
     litter();
@@ -91,7 +96,7 @@ class CollectionScheduleTest {
   void aBusyStoreIsNoFailure() {
     try (OwnStore other = OwnStore.beside(CONFIG, store)) {
       new ClaimBoard(store, Ticker.of(other.vertx())).startCollector(ClaimBoard.newId()).await();
-      var schedule = new CollectionSchedule(CONFIG, store);
+      var schedule = new CollectionSchedule(CONFIG, CONFIG::repositories, store);
 
       assertThat(schedule.turn(HOUR)).isLessThan(Duration.ofMinutes(1));
       assertThat(schedule.last().await()).isEmpty();
@@ -103,7 +108,8 @@ class CollectionScheduleTest {
   void aFailureIsStoredAndTriedAgainSooner() {
     Driver broken = listingBlobsAfter(Future.failedFuture(new IOException("bad sector")), () -> {});
 
-    assertThat(new CollectionSchedule(CONFIG, broken).turn(HOUR)).isLessThan(HOUR);
+    assertThat(new CollectionSchedule(CONFIG, CONFIG::repositories, broken).turn(HOUR))
+        .isLessThan(HOUR);
     assertThat(LastRun.read(store).await().orElseThrow().outcome())
         .isEqualTo(new LastRun.Failed("bad sector"));
   }
@@ -113,7 +119,8 @@ class CollectionScheduleTest {
     Promise<Void> answer = Promise.promise();
     CountDownLatch asked = new CountDownLatch(1);
     var schedule =
-        new CollectionSchedule(CONFIG, listingBlobsAfter(answer.future(), asked::countDown));
+        new CollectionSchedule(
+            CONFIG, CONFIG::repositories, listingBlobsAfter(answer.future(), asked::countDown));
     try (Chores chores = new Chores()) {
       Promise<Thread> running = Promise.promise();
       chores.repeat(

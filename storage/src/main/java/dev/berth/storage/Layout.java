@@ -7,6 +7,7 @@ import dev.berth.oci.Tag;
 import dev.berth.oci.UploadId;
 import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -24,6 +25,7 @@ import java.util.stream.Stream;
  *   _berth/guards/                               see {@link dev.berth.storage.claim.DeleteGuard}
  *   _berth/last-collection.json                  how the latest collection ended
  *   _berth/pulls-since                           its time is when pulls were first noted
+ *   _berth/watches/ALG-HEX/since, alive, clock   see {@link dev.berth.storage.usage.PullWatch}
  *   _berth/corrupt/ALG-HEX/ALG-HEX               see {@link #setAside}
  *   _berth/outbox/ENDPOINT/QUEUE/NUMBER.json     an event that waits for a webhook endpoint
  *   _berth/outbox/ENDPOINT/QUEUE/owner           shows that a process delivers the queue
@@ -37,6 +39,8 @@ import java.util.stream.Stream;
  *     _uploads/UUID/data, startedat
  *     _berth/referrers/ALG-HEX/ALG-HEX           subject, then referrer; empty
  *     _berth/pulled/ALG-HEX, tags/TAG            see {@link dev.berth.storage.usage}; empty
+ *     _berth/pulled/since
+ *     _berth/expired/ALG-HEX/MILLIS              see {@link #expired}; empty
  *     _berth/fetched/ALG-HEX, tags/TAG/ALG-HEX
  *     _berth/released/ALG-HEX                    see {@link RepositorySizes}; empty
  * </pre>
@@ -73,6 +77,8 @@ public final class Layout {
   private static final Pattern USAGE =
       Pattern.compile("_berth/(pulled|fetched)(?:/tags/([^/]+))?(?:/(\\w+)-(\\w+))?");
   private static final Pattern RELEASED = Pattern.compile("_berth/released/(\\w+)-(\\w+)");
+  private static final Pattern EXPIRED = Pattern.compile("_berth/expired/(\\w+)-(\\w+)/-?\\d+");
+  private static final String PULLS_START = OWN + "/pulled/since";
   private static final Pattern IN_UPLOAD =
       Pattern.compile("(" + REPOSITORIES + "/.+?/_uploads/([^/]+))(/.*)?");
   private static final Pattern EVENT = Pattern.compile(".*/(\\d{12})\\.json");
@@ -246,6 +252,19 @@ public final class Layout {
     return repositoryAt(path).child(OWN + "/pulled");
   }
 
+  public static StorageKey pullsStart(RepoName repo) {
+    return repository(repo).child(PULLS_START);
+  }
+
+  public static StorageKey pullWatch(Digest patterns) {
+    return ROOT.child(OWN + "/watches/" + flat(patterns));
+  }
+
+  /** It names the time of the manifest's link, so that it says nothing of a later push. */
+  public static StorageKey expired(RepoName repo, Digest manifest, Instant linked) {
+    return repository(repo).child(OWN + "/expired/" + flat(manifest) + "/" + linked.toEpochMilli());
+  }
+
   public static StorageKey pulled(RepoName repo, Reference reference) {
     return pulls(repo.path())
         .child(reference instanceof Digest digest ? flat(digest) : "tags/" + reference);
@@ -318,6 +337,16 @@ public final class Layout {
                 match(RELEASED, path)
                     .flatMap(found -> digest(found, 1))
                     .map(StoredFile.Released::new))
+        .or(
+            () ->
+                match(EXPIRED, path)
+                    .flatMap(found -> digest(found, 1))
+                    .map(StoredFile.Expired::new))
+        .or(
+            () ->
+                path.equals(PULLS_START)
+                    ? Optional.of(new StoredFile.PullsStart())
+                    : Optional.empty())
         .or(
             () ->
                 path.equals(KEEPER)

@@ -21,6 +21,12 @@ public sealed interface StoredFile {
   /** Its time is that of the latest pull. */
   record Pulled(Reference reference) implements StoredFile {}
 
+  /** Its time is since when the repository's pull times are whole. */
+  record PullsStart() implements StoredFile {}
+
+  /** Retention has let this manifest go. */
+  record Expired(Digest digest) implements StoredFile {}
+
   /** The manifest or blob came from an upstream. */
   record Fetched(Digest digest) implements StoredFile {}
 

@@ -43,6 +43,7 @@ final class JsonReport {
             .put(
                 "expired",
                 new JsonArray(report.expired().stream().map(JsonReport::expired).toList()))
+            .put("pullsUnknown", new JsonArray(report.pullsUnknown()))
             .put("emptied", new JsonArray(report.emptied()))
             .put("skipped", skipped);
     if (report.options().dryRun()) {
@@ -77,10 +78,12 @@ final class JsonReport {
   }
 
   private static JsonObject expired(Report.Expired expired) {
-    return new JsonObject()
-        .put("repository", expired.repository())
-        .put(Words.noun(expired.kind()), expired.label())
-        .put("reason", expired.reason())
-        .put("lastUsed", expired.lastUsed().toString());
+    JsonObject json =
+        new JsonObject()
+            .put("repository", expired.repository())
+            .put(Words.noun(expired.kind()), expired.label())
+            .put("reason", expired.reason())
+            .put("lastUsed", expired.lastUsed().toString());
+    return expired.why().isEmpty() ? json : json.put("why", expired.why());
   }
 }

@@ -37,6 +37,11 @@ record TextReport(Report report, PrintWriter out) {
           (dry ? "Would be left empty: " : "Left empty: ")
               + harmless(String.join(", ", report.emptied())));
     }
+    if (!report.pullsUnknown().isEmpty()) {
+      out.println(
+          "No tag expires until pulls have been recorded for all of pulledwithin in: "
+              + harmless(String.join(", ", report.pullsUnknown())));
+    }
     report.heldUntil().ifPresent(this::printHeld);
     if (report.keptUntagged() > 0) {
       out.printf(
@@ -60,7 +65,9 @@ record TextReport(Report report, PrintWriter out) {
       reasons.put(
           Words.named(expired.kind(), expired.repository(), expired.label()),
           " (%s; last used %s)"
-              .formatted(expired.reason(), expired.lastUsed().truncatedTo(ChronoUnit.SECONDS)));
+              .formatted(
+                  expired.reason() + (expired.why().isEmpty() ? "" : ": " + expired.why()),
+                  expired.lastUsed().truncatedTo(ChronoUnit.SECONDS)));
     }
     reasons.forEach(
         (what, why) -> out.println(harmless((dry ? "would remove " : "removed ") + what + why)));

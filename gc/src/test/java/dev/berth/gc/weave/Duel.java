@@ -23,6 +23,18 @@ enum Duel {
   RETAG(false, scene -> scene.plant(APP, Old.IMAGE), client -> client.put(APP, Old.IMAGE, "v1")),
   ALIAS_PUT(
       false, scene -> scene.plant(APP, Old.ALIAS), client -> client.put(APP, Old.ALIASED, "v1")),
+  EXPIRED_TAG_PUT(
+      false,
+      scene -> scene.plantExpired(Old.IMAGE, "v1"),
+      client -> client.put(APP, Old.IMAGE, "v1")),
+  EXPIRED_TAG_MOVE(
+      false,
+      scene -> scene.plantExpired(Old.IMAGE, "v1"),
+      client -> client.put(APP, Old.INDEX, "v1")),
+  EXPIRED_RETAG(
+      false,
+      scene -> scene.plantExpired(Old.IMAGE, "v1"),
+      client -> client.put(APP, Old.IMAGE, "v2")),
   DELETE(
       false,
       scene -> scene.plant(APP, Old.IMAGE, "v1"),
@@ -60,7 +72,11 @@ enum Duel {
     Scene scene =
         new Scene(
             new Scene.Rules(
-                tells ? Duration.ofMinutes(10) : Duration.ZERO, true, true, batch, blind));
+                tells ? Duration.ofMinutes(10) : Duration.ZERO,
+                this != EXPIRED_RETAG,
+                true,
+                batch,
+                blind));
     garbage.accept(scene);
     Client client = scene.startRegistry("writer");
     client.actor().eagerPolls = EAGER_POLLS;

@@ -33,6 +33,7 @@ final class Guarantees {
   private final Driver store;
   private final Registry onlooker;
   private final Map<Digest, Piece> known = new HashMap<>();
+  private final Set<Entry> expired = new HashSet<>();
   private final List<Held> held = new ArrayList<>();
   private final Map<StorageKey, Piece> tags = new HashMap<>();
 
@@ -68,6 +69,15 @@ final class Guarantees {
     held.removeIf(promise -> promise.repo().equals(repo) && promise.piece().equals(manifest));
   }
 
+  /**
+   * Until the tag is pushed again, a HEAD may deny its image, which counts as deleted once
+   * condemned.
+   */
+  void expire(RepoName repo, Tag tag) {
+    release(repo, tag);
+    expired.add(store.stat(Layout.tagLink(repo, tag)).result().orElseThrow());
+  }
+
   void check() {
     tags.forEach(
         (link, manifest) ->
@@ -81,7 +91,14 @@ final class Guarantees {
       }
     }
     for (RepoName repo : Scene.REPOSITORIES) {
-      tagged(repo).forEach(manifest -> requirePull(repo, manifest));
+      for (Tag tag : tagsOf(repo)) {
+        StorageKey link = Layout.tagLink(repo, tag);
+        if (expired.contains(store.stat(link).result().orElseThrow())) {
+          requireWhole("Safe", repo, target(link).orElseThrow());
+        } else {
+          requirePull(repo, target(link).orElseThrow());
+        }
+      }
       linked(repo).forEach(manifest -> requireWhole("Safe", repo, manifest));
     }
   }
@@ -104,6 +121,10 @@ final class Guarantees {
         .flatMap(directory -> store.files(directory).result().stream())
         .map(Entry::key)
         .filter(key -> !(Layout.parse(key) instanceof StoredFile.Other))
+        .filter(
+            key ->
+                !(Layout.parse(key) instanceof StoredFile.Expired note
+                    && has(Layout.revisionLink(Scene.APP, note.digest()))))
         .forEach(key -> scene.require(reachable.contains(key), () -> "Stoppable: left " + key));
   }
 

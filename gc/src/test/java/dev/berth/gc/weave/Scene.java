@@ -2,10 +2,11 @@ package dev.berth.gc.weave;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.berth.config.RepositoryRules;
 import dev.berth.config.ValidationConfig;
 import dev.berth.gc.CollectionException;
-import dev.berth.gc.Collector;
 import dev.berth.gc.CollectorBusyException;
+import dev.berth.gc.Keeping;
 import dev.berth.gc.Progress;
 import dev.berth.gc.SmallBatches;
 import dev.berth.gc.weave.ScheduledDriver.Blind;
@@ -47,6 +48,8 @@ final class Scene {
 
   private static final Piece BASE = Piece.image("base", Piece.blob("base"));
   private static final StorageKey OPEN_UPLOAD = Layout.upload(APP, UploadId.random()).data();
+  private static final RepositoryRules RECENT =
+      Keeping.rules("keep: {pushedwithin: 12h, tags: [base]}");
   private static final int MOST_STEPS = 50_000;
 
   /** Files that every scene begins and ends with. */
@@ -76,6 +79,7 @@ final class Scene {
   /** Whether the claims are listed in two requests, as on S3 when there are many. */
   boolean pagesClaims;
 
+  private RepositoryRules retention = RepositoryRules.NONE;
   private final List<Job> jobs = new ArrayList<>();
   private final List<Actor> sweepers = new ArrayList<>();
   private final List<String> violations = new ArrayList<>();
@@ -124,6 +128,14 @@ final class Scene {
       guarantees.acknowledged(repo, root, names, storeTime());
     }
     backdating = Duration.ZERO;
+  }
+
+  /** Stores an image under a tag that retention is about to remove. */
+  void plantExpired(Piece root, String tag) {
+    plant(APP, root, tag);
+    guarantees.expire(APP, new Tag(tag));
+    guarantees.release(APP, root);
+    retention = RECENT;
   }
 
   Client startRegistry(String name) {
@@ -226,7 +238,7 @@ final class Scene {
     return SmallBatches.collector(
             new ScheduledDriver(this, actor),
             actor,
-            new Collector.Options(false, rules.untagged(), grace),
+            Keeping.options(retention, false, rules.untagged(), grace),
             batch)
         .run(Progress.NONE);
   }

@@ -15,6 +15,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,7 +35,8 @@ public final class StoredPullTimes implements PullTimes {
 
   private final Driver driver;
   private final Ticker ticker;
-  private final Duration resolution;
+  private final Supplier<Duration> resolution;
+  private final AtomicLong dropped = new AtomicLong();
   private final Map<Pulled, Boolean> unwritten = new ConcurrentHashMap<>();
   private final Map<Pulled, Long> writtenAt = new ConcurrentHashMap<>();
   private final AtomicBoolean overflowed = new AtomicBoolean();
@@ -41,6 +44,18 @@ public final class StoredPullTimes implements PullTimes {
 
   /** The resolution is how long it waits before it writes one file again. */
   public StoredPullTimes(Driver driver, Ticker ticker, Duration resolution) {
+    this(driver, ticker, () -> resolution, false);
+  }
+
+  /** Leaves {@link #since} alone: a {@link PullWatch} tells for how long these were noted. */
+  public static StoredPullTimes forRetention(
+      Driver driver, Ticker ticker, Supplier<Duration> resolution) {
+    return new StoredPullTimes(driver, ticker, resolution, true);
+  }
+
+  private StoredPullTimes(
+      Driver driver, Ticker ticker, Supplier<Duration> resolution, boolean begun) {
+    this.begun = begun;
     this.driver = driver;
     this.ticker = ticker;
     this.resolution = resolution;
@@ -71,12 +86,19 @@ public final class StoredPullTimes implements PullTimes {
       unwritten.put(pulled, true);
     } else {
       overflowed.set(true);
+      dropped.incrementAndGet();
     }
+  }
+
+  /** How many pulls it has had no room for. */
+  public long dropped() {
+    return dropped.get();
   }
 
   /** Writes the pulls of what was not written lately. After a failure they are still due. */
   public Future<Void> flushDue() {
-    writtenAt.values().removeIf(time -> ticker.since(time).compareTo(resolution) >= 0);
+    Duration pause = resolution.get();
+    writtenAt.values().removeIf(time -> ticker.since(time).compareTo(pause) >= 0);
     return write(unwritten.keySet().stream().filter(key -> !writtenAt.containsKey(key)).toList());
   }
 

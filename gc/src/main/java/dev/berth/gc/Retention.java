@@ -1,0 +1,255 @@
+package dev.berth.gc;
+
+import dev.berth.config.RepositoryRules;
+import dev.berth.config.RepositoryRules.Keep;
+import dev.berth.oci.AttachedTag;
+import dev.berth.oci.Digest;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.Layout;
+import dev.berth.storage.StoredFile;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.claim.Name;
+import dev.berth.storage.driver.Driver;
+import dev.berth.storage.driver.Entry;
+import dev.berth.storage.driver.StorageKey;
+import dev.berth.storage.usage.PullWatch;
+import io.vertx.core.Future;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BinaryOperator;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** Applies the {@code keep} rules, for one collection. */
+final class Retention {
+  private static final int REQUESTS_AT_ONCE = 16;
+  private static final byte[] EMPTY = new byte[0];
+
+  /** Repositories in which tags stay only because their pulls are not known for long enough. */
+  final SortedSet<String> pullsUnknown = new TreeSet<>();
+
+  private final Driver driver;
+  private final RepositoryRules rules;
+  private final Instant now;
+  private final Map<RepositoryRules.Entry, Instant> watchedSince = new ConcurrentHashMap<>();
+  private final Map<Name, List<Name>> tagsByManifest = new HashMap<>();
+  private final Set<Name> expiredTags = new HashSet<>();
+  private final List<StorageKey> missingStarts = new ArrayList<>();
+
+  Retention(Driver driver, RepositoryRules rules, Instant now) {
+    this.driver = driver;
+    this.rules = rules;
+    this.now = now;
+  }
+
+  Future<Void> load() {
+    return Futures.forEach(
+        rules.entries().stream().flatMap(entry -> PullWatch.of(entry).stream()).toList(),
+        REQUESTS_AT_ONCE,
+        watch ->
+            watch
+                .since(driver, now)
+                .map(since -> watchedSince.putIfAbsent(watch.rule(), since.orElse(now))));
+  }
+
+  /** The verdicts go to the listener. Empty if no rule is for this repository. */
+  Optional<Roots> roots(
+      RepositoryContents repository, Roots.Extent extent, Consumer<Policy.Verdict> listener) {
+    if (!RepoName.isValid(repository.path())) {
+      return Optional.empty();
+    }
+    RepoName repo = new RepoName(repository.path());
+    return rules
+        .keepFor(repo)
+        .map(keep -> new Roots(extent, released(repository, repo, keep, listener), Set.of()));
+  }
+
+  private Set<Name> released(
+      RepositoryContents repository, RepoName repo, Keep keep, Consumer<Policy.Verdict> listener) {
+    Map<Digest, Instant> pulls = new HashMap<>();
+    repository
+        .files()
+        .forEach(
+            (file, kind) -> {
+              if (kind instanceof StoredFile.Pulled pull
+                  && pull.reference() instanceof Digest digest) {
+                pulls.put(digest, file.modified());
+              }
+            });
+    List<Holding> tags = ordinaryTags(repository, pulls);
+    Instant known = keep.pulledWithin().isEmpty() ? now : knownSince(repository, repo);
+    Set<Name> released = new HashSet<>();
+    Policy policy = new KeepPolicy(keep, tag -> rules.isImmutable(repo, new Tag(tag)));
+    for (Policy.Verdict verdict : policy.expired(tags, now)) {
+      Holding tag = verdict.holding();
+      if (KeepPolicy.isWithin(keep.pulledWithin(), known, now)) {
+        pullsUnknown.add(repo.path());
+        break;
+      }
+      listener.accept(verdict);
+      released.add(tag.name());
+      expiredTags.add(tag.name());
+      if (keep.pulledWithin().isPresent()) {
+        for (Digest digest : manifestsOf(repository, tag.label())) {
+          tagsByManifest
+              .computeIfAbsent(Name.link(repo.path(), digest), name -> new ArrayList<>())
+              .add(tag.name());
+        }
+      }
+    }
+    leftBehind(repository, repo)
+        .filter(
+            digest ->
+                !KeepPolicy.isWithin(keep.pulledWithin(), known, now)
+                    && !KeepPolicy.isWithin(
+                        keep.pulledWithin(), pulls.getOrDefault(digest, known), now))
+        .forEach(digest -> released.add(Name.link(repo.path(), digest)));
+    return released;
+  }
+
+  /** The repository has a start of its own, which is lost if its pull times are. */
+  private Instant knownSince(RepositoryContents repository, RepoName repo) {
+    Optional<Instant> own =
+        repository.files().entrySet().stream()
+            .filter(file -> file.getValue() instanceof StoredFile.PullsStart)
+            .map(file -> file.getKey().modified())
+            .findFirst();
+    if (own.isEmpty() && !repository.tags().isEmpty()) {
+      missingStarts.add(Layout.pullsStart(repo));
+    }
+    Instant watched =
+        rules.entries().stream()
+            .filter(entry -> entry.keep().isPresent() && entry.matches(repo))
+            .findFirst()
+            .map(watchedSince::get)
+            .orElse(now);
+    return Collections.max(List.of(own.orElse(now), watched));
+  }
+
+  private static List<Holding> ordinaryTags(
+      RepositoryContents repository, Map<Digest, Instant> pulls) {
+    List<Holding> tags = new ArrayList<>();
+    repository
+        .files()
+        .forEach(
+            (file, kind) -> {
+              if (kind instanceof StoredFile.TagLink link && isOrdinary(repository, link.tag())) {
+                Instant pushed = file.modified();
+                Instant used =
+                    manifestsOf(repository, link.tag()).stream()
+                        .map(digest -> pulls.getOrDefault(digest, pushed))
+                        .reduce(pushed, BinaryOperator.maxBy(Comparator.naturalOrder()));
+                Name name = Name.tag(repository.path(), link.tag());
+                tags.add(new Holding(Item.Kind.TAG, link.tag(), name, pushed, used));
+              }
+            });
+    return tags;
+  }
+
+  /** A signature whose image is not here may be for one elsewhere, so it is not ordinary either. */
+  private static boolean isOrdinary(RepositoryContents repository, String tag) {
+    Digest target = repository.tags().get(tag);
+    return target != null
+        && Tag.isValid(tag)
+        && (AttachedTag.parse(tag).isEmpty() || target.referrersTag().name().equals(tag));
+  }
+
+  /** The tag's manifest, and its children at any depth. */
+  private static Set<Digest> manifestsOf(RepositoryContents repository, String tag) {
+    Set<Digest> found = new HashSet<>();
+    Deque<Digest> open = new ArrayDeque<>(Stream.ofNullable(repository.tags().get(tag)).toList());
+    while (!open.isEmpty()) {
+      Digest digest = open.pop();
+      RepositoryContents.References manifest = repository.manifests().get(digest);
+      if (found.add(digest) && manifest != null) {
+        open.addAll(manifest.children());
+      }
+    }
+    return found;
+  }
+
+  /** Manifests whose tag an earlier run removed, and that have not been pushed since. */
+  private static Stream<Digest> leftBehind(RepositoryContents repository, RepoName repo) {
+    Set<StorageKey> notes = new HashSet<>();
+    repository
+        .files()
+        .forEach(
+            (file, kind) -> {
+              if (kind instanceof StoredFile.Expired) {
+                notes.add(file.key());
+              }
+            });
+    return repository.files().entrySet().stream()
+        .flatMap(
+            file ->
+                file.getValue() instanceof StoredFile.RevisionLink link
+                        && notes.contains(
+                            Layout.expired(repo, link.digest(), file.getKey().modified()))
+                    ? Stream.of(link.digest())
+                    : Stream.empty());
+  }
+
+  /** The expired tags that a pull of this manifest counts for. */
+  List<Name> tagsUsing(Name manifest) {
+    return tagsByManifest.getOrDefault(manifest, List.of());
+  }
+
+  /** For each expired tag, the manifests that are to go with it. */
+  Map<Name, List<Item>> imagesIn(Garbage garbage) {
+    Map<Name, List<Item>> images = new HashMap<>();
+    for (Name tag : expiredTags) {
+      images.put(
+          tag,
+          garbage.reach(tag).stream().filter(item -> item.kind() == Item.Kind.MANIFEST).toList());
+    }
+    return images;
+  }
+
+  /**
+   * Stores what later runs need. Once its tag has gone, only a note tells an expired manifest from
+   * one that never had a tag, should this run be stopped or the grace period hold the manifest.
+   */
+  Future<Void> writeNotes(Map<Name, List<Item>> images, Garbage garbage, Runnable checkpoint) {
+    Set<StorageKey> notes = new LinkedHashSet<>(missingStarts);
+    Set<StorageKey> stored = new HashSet<>();
+    if (!images.isEmpty()) {
+      garbage.items().forEach(item -> stored.add(item.file().key()));
+    }
+    images.forEach(
+        (tag, manifests) -> {
+          for (Item manifest : garbage.has(tag) ? manifests : List.<Item>of()) {
+            String path = manifest.repository();
+            StorageKey note =
+                Layout.expired(
+                    new RepoName(path), Digest.parse(manifest.label()), manifest.file().modified());
+            if (!stored.contains(note) && notes.add(note) && garbage.has(manifest.name())) {
+              Entry file = new Entry(note, 0, now);
+              garbage.add(Item.leaf(Item.Kind.BOOKKEEPING, path, "", manifest.name(), file));
+            }
+          }
+        });
+    return Futures.forEach(
+            List.copyOf(notes),
+            REQUESTS_AT_ONCE,
+            note -> {
+              checkpoint.run();
+              return driver.postOnce(note, EMPTY);
+            })
+        .recover(Expiry::unlessFull);
+  }
+}
