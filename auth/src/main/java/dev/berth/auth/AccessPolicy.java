@@ -44,6 +44,10 @@ final class AccessPolicy {
     return actions(who, repo.path()).contains(Action.PULL);
   }
 
+  boolean mayPush(Identity who, RepoName repo) {
+    return answers.get(new Question(who, repo.path())).actions().contains(Action.PUSH.label());
+  }
+
   /** The part of a scope that the rules allow. {@code *} asks for all that the caller holds. */
   Optional<Scope> grant(Identity who, Scope asked) {
     if (asked.equals(Scope.CATALOG)) {

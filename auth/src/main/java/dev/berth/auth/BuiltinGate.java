@@ -68,7 +68,7 @@ final class BuiltinGate implements Gate {
       throw challenges.forNoLogin(needs);
     }
     AccessPolicy rules = requireAllowed(who, needs);
-    return new Pass(who.name(), repo -> rules.mayPull(who, repo));
+    return new Pass(who.name(), repo -> rules.mayPull(who, repo), repo -> rules.mayPush(who, repo));
   }
 
   private Pass decide(Holder holder, List<Scope> needs) {
@@ -81,7 +81,8 @@ final class BuiltinGate implements Gate {
             rules.mayPull(who, repo)
                 && (needs.contains(Scope.CATALOG)
                     || Scope.of(repo, Action.PULL).isCoveredBy(holder.token().access())
-                    || rules.mayPull(Identity.ANONYMOUS, repo)));
+                    || rules.mayPull(Identity.ANONYMOUS, repo)),
+        repo -> rules.mayPush(who, repo));
   }
 
   private AccessPolicy requireAllowed(Identity who, List<Scope> needs) {

@@ -8,8 +8,15 @@ import java.util.function.Predicate;
  *
  * @param user empty for an anonymous caller
  * @param readable the other repositories that the reply may list or take a blob from
+ * @param pushable where the access rules let the caller push, whatever its token covers. It gives
+ *     no leave to push
  */
-public record Pass(String user, Predicate<RepoName> readable) {
+public record Pass(String user, Predicate<RepoName> readable, Predicate<RepoName> pushable) {
+  /** For a mode that has no access rules. */
+  Pass(String user, Predicate<RepoName> readable) {
+    this(user, readable, repo -> false);
+  }
+
   static Pass toEverything(String user) {
     return new Pass(user, repo -> true);
   }

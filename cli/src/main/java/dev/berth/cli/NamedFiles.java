@@ -9,6 +9,7 @@ import dev.berth.config.Config;
 import dev.berth.config.FileWatcher;
 import dev.berth.config.LdapConfig;
 import dev.berth.server.UpstreamClients;
+import dev.berth.server.signed.KeyFiles;
 import dev.berth.server.tls.ServerTls;
 import io.vertx.core.Vertx;
 import java.nio.file.Files;
@@ -26,6 +27,7 @@ final class NamedFiles {
   static void check(Config config, Consumer<String> warnings) {
     try (var watcher = new FileWatcher(Duration.ofDays(1))) {
       ServerTls.load(config.http().tls(), watcher);
+      new KeyFiles(watcher).follow(config.repositories());
       if (!config.upstreams().all().isEmpty()) {
         var clients = new UpstreamClients(config.auth(), System.getenv());
         withVertx(

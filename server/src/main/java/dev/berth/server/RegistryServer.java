@@ -7,6 +7,8 @@ import dev.berth.config.FileWatcher;
 import dev.berth.server.api.Api;
 import dev.berth.server.http.AccessLog;
 import dev.berth.server.metrics.Metrics;
+import dev.berth.server.signed.KeyFiles;
+import dev.berth.server.signed.SignatureRule;
 import dev.berth.server.tls.ServerTls;
 import dev.berth.server.webhook.Events;
 import dev.berth.server.webhook.Webhooks;
@@ -76,6 +78,8 @@ public final class RegistryServer implements AutoCloseable {
       Metrics metrics = monitoring.metrics();
       Events events =
           Webhooks.start(vertx, config, store.driver(), store.registry(), metrics, stops::push);
+      KeyFiles keys = new KeyFiles(watcher);
+      rules.require(keys::follow);
       Api api =
           new Api(
               config,
@@ -83,6 +87,7 @@ public final class RegistryServer implements AutoCloseable {
               new RepositoryProbe(store.driver()),
               events,
               gate,
+              new SignatureRule(vertx, store.registry(), store.driver(), rules, keys),
               log,
               tls,
               monitoring.health(),

@@ -196,8 +196,12 @@ public final class Layout {
     return repository(repo).child(KEEPER);
   }
 
+  static StorageKey revisions(RepoName repo) {
+    return repository(repo).child(MANIFESTS + "/revisions");
+  }
+
   public static StorageKey revisionLink(RepoName repo, Digest digest) {
-    return link(repository(repo).child(MANIFESTS + "/revisions"), digest);
+    return link(revisions(repo), digest);
   }
 
   public static StorageKey tags(RepoName repo) {

@@ -4,14 +4,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.berth.acceptance.api.Reply;
+import dev.berth.acceptance.api.Request;
 import dev.berth.acceptance.api.TestServer;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Base64;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** An OIDC token as the password, over HTTP. */
 class OidcLoginTest {
@@ -80,6 +84,32 @@ class OidcLoginTest {
   }
 
   @Test
+  void aGroupThatMayPushReadsUnsignedImagesWithAPullOnlyToken(@TempDir Path folder)
+      throws IOException {
+    Path keyFile =
+        Files.writeString(
+            folder.resolve("cosign.pub"),
+            "-----BEGIN PUBLIC KEY-----\nMCowBQYDK2VwAyEA11qYAYKxCrfVS/7TyWQHOg7hcvPapiMlrwIaaPcHURo=\n-----END PUBLIC KEY-----\n");
+    String more =
+        """
+              - {who: [authenticated], repositories: [team], allow: [pull]}
+        repositories: [{match: [team], signedby: ['%s']}]
+        """;
+    server.close();
+    server =
+        TestServer.inMemory()
+            .section(SETTINGS.formatted(issuer.url()) + more.formatted(keyFile))
+            .start();
+    String member = job(key, "1").claim("teams", List.of("dev")).jwt();
+    withToken("PUT", member, "pull,push")
+        .body("{\"schemaVersion\":2,\"manifests\":[]}".getBytes(UTF_8))
+        .send()
+        .expect(201);
+    withToken("GET", member, "pull").send().expect(200);
+    withToken("GET", job(key, "1").jwt(), "pull,push").send().expectError(403, "DENIED");
+  }
+
+  @Test
   void loginsGoOnThroughARotationAndAnOutage() throws Exception {
     Key next = Key.ec();
     String old = job(key, "1").jwt();
@@ -104,6 +134,14 @@ class OidcLoginTest {
 
   private Token job(Key signer, String kid) {
     return issuer.token(signer, kid).claim("owner", "acme");
+  }
+
+  private Request withToken(String method, String jwt, String actions) {
+    Reply bought = send("GET", "/v2/token?service=berth&scope=repository:team:" + actions, jwt);
+    return server
+        .client()
+        .request(method, "/v2/team/manifests/1")
+        .header("Authorization", "Bearer " + bought.expect(200).json().path("token").asText());
   }
 
   private Reply upload(String repository, String password) {

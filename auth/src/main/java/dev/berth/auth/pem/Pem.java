@@ -6,11 +6,14 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
 import java.security.KeyPair;
 import java.security.KeyStore;
+import java.security.PublicKey;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509CRL;
 import java.security.cert.X509Certificate;
+import java.security.spec.X509EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -41,6 +44,31 @@ public final class Pem {
         .findFirst()
         .map(KeyPairs::of)
         .orElseThrow(() -> missing(file, "PRIVATE KEY"));
+  }
+
+  /** RSA, EC and Ed25519 keys, in the file's order. Never empty. */
+  public static List<PublicKey> publicKeys(Path file) {
+    List<PublicKey> keys =
+        PemBlock.read(file).stream()
+            .filter(block -> block.type().equals("PUBLIC KEY"))
+            .map(Pem::publicKey)
+            .toList();
+    if (keys.isEmpty()) {
+      throw missing(file, "PUBLIC KEY");
+    }
+    return keys;
+  }
+
+  private static PublicKey publicKey(PemBlock block) {
+    var encoded = new X509EncodedKeySpec(block.der());
+    for (String algorithm : List.of("EC", "RSA", "Ed25519")) {
+      try {
+        return KeyFactory.getInstance(algorithm).generatePublic(encoded);
+      } catch (GeneralSecurityException ofAnotherKind) {
+        // The next algorithm may know it.
+      }
+    }
+    throw block.mistake("is not an ECDSA, RSA or Ed25519 public key");
   }
 
   public static boolean matches(KeyPair key, X509Certificate certificate) {

@@ -8,7 +8,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** Runs signature work off the event loops, on at most half of the cores, with a bounded queue. */
-final class CryptoPool {
+public final class CryptoPool {
   static final int MAX_WAITING = 512;
   private static final int THREADS =
       Math.max(1, Math.min(4, Runtime.getRuntime().availableProcessors() / 2));
@@ -17,16 +17,17 @@ final class CryptoPool {
   private final AtomicInteger waiting = new AtomicInteger();
 
   /** Pools of one name share their threads, which end with Vert.x. */
-  CryptoPool(Vertx vertx, String name) {
+  public CryptoPool(Vertx vertx, String name) {
     workers = vertx.createSharedWorkerExecutor("berth-" + name, THREADS);
   }
 
   /** The result arrives on the caller's context. */
-  <T> Future<T> run(Callable<T> work) {
+  public <T> Future<T> run(Callable<T> work) {
     if (waiting.incrementAndGet() > MAX_WAITING) {
       waiting.decrementAndGet();
       return Future.failedFuture(
-          ApiError.TOOMANYREQUESTS.because("too many tokens are waiting their turn; try again"));
+          ApiError.TOOMANYREQUESTS.because(
+              "too many signatures are waiting their turn; try again"));
     }
     return workers.executeBlocking(
         () -> {

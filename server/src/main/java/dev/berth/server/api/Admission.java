@@ -35,7 +35,7 @@ record Admission(Gate gate, Names names, Dispatcher dispatcher) {
   private Future<Void> dispatch(Exchange exchange, Caller caller, Call call, Pass pass) {
     exchange.setUser(pass.user());
     return dispatcher
-        .answer(exchange, call, pass.readable())
+        .answer(exchange, call, pass)
         // A change stands even if the client has left before the reply.
         .andThen(replied -> Audit.answered(call, pass.user(), caller, exchange.request()));
   }

@@ -14,6 +14,7 @@ import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Query;
 import dev.berth.server.http.Urls;
 import dev.berth.server.metrics.Metrics;
+import dev.berth.server.signed.SignatureRule;
 import dev.berth.server.tls.ServerTls;
 import dev.berth.server.webhook.Events;
 import dev.berth.storage.Registry;
@@ -55,6 +56,7 @@ public final class Api {
       RepositoryProbe repositories,
       Events events,
       Gate gate,
+      SignatureRule signatures,
       AccessLog accessLog,
       ServerTls tls,
       Health health,
@@ -66,7 +68,7 @@ public final class Api {
     this.urls = new Urls(config.http());
     this.parser = new CallParser(config.lists());
     this.names = new Names(config.upstreams(), config.http().host(), repositories);
-    this.admission = new Admission(gate, names, new Dispatcher(registry, urls, events));
+    this.admission = new Admission(gate, names, new Dispatcher(registry, urls, events, signatures));
     this.accessLog = accessLog;
     this.tls = tls;
     this.tokens = gate.tokenServer().map(server -> new TokenReplies(server, names));

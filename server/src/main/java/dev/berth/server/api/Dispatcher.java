@@ -1,14 +1,14 @@
 package dev.berth.server.api;
 
-import dev.berth.oci.RepoName;
+import dev.berth.auth.Pass;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Json;
 import dev.berth.server.http.Urls;
+import dev.berth.server.signed.SignatureRule;
 import dev.berth.server.webhook.Events;
 import dev.berth.storage.Registry;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
-import java.util.function.Predicate;
 
 /** Hands each call to the class that answers it. */
 final class Dispatcher {
@@ -17,17 +17,16 @@ final class Dispatcher {
   private final ManifestReplies manifests;
   private final ListReplies lists;
 
-  Dispatcher(Registry registry, Urls urls, Events events) {
+  Dispatcher(Registry registry, Urls urls, Events events, SignatureRule signatures) {
     blobs = new BlobReplies(registry, events);
     uploads = new UploadReplies(registry, urls, events);
-    manifests = new ManifestReplies(registry, urls, events);
+    manifests = new ManifestReplies(registry, urls, events, signatures);
     lists = new ListReplies(registry, urls);
   }
 
-  /** {@code readable} says which repositories, beside the call's own, the reply may draw on. */
-  Future<Void> answer(Exchange exchange, Call call, Predicate<RepoName> readable) {
+  Future<Void> answer(Exchange exchange, Call call, Pass pass) {
     if (call instanceof Call.GetManifest get) {
-      return manifests.get(exchange, get);
+      return manifests.get(exchange, get, pass.pushable());
     } else if (call instanceof Call.GetBlob get) {
       return blobs.get(exchange, get);
     } else if (call instanceof Call.StatBlob stat) {
@@ -43,7 +42,7 @@ final class Dispatcher {
     } else if (call instanceof Call.PutBlob put) {
       return uploads.put(exchange, put);
     } else if (call instanceof Call.MountBlob mount) {
-      return uploads.mount(exchange, mount, readable);
+      return uploads.mount(exchange, mount, pass.readable());
     } else if (call instanceof Call.StatUpload stat) {
       return uploads.stat(exchange, stat);
     } else if (call instanceof Call.CancelUpload cancel) {
@@ -59,7 +58,7 @@ final class Dispatcher {
     } else if (call instanceof Call.ListReferrers list) {
       return lists.referrers(exchange, list);
     } else if (call instanceof Call.ListRepositories list) {
-      return lists.repositories(exchange, list, readable);
+      return lists.repositories(exchange, list, pass.readable());
     }
     return exchange
         .response()

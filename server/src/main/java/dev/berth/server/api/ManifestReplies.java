@@ -4,17 +4,20 @@ import dev.berth.oci.Algorithm;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.Digest;
 import dev.berth.oci.Manifest;
+import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import dev.berth.server.http.Downloads;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.SmallBodies;
 import dev.berth.server.http.Urls;
+import dev.berth.server.signed.SignatureRule;
 import dev.berth.server.webhook.Events;
 import dev.berth.storage.Registry;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerResponse;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -25,24 +28,27 @@ final class ManifestReplies {
   private final Registry registry;
   private final Urls urls;
   private final Events events;
+  private final SignatureRule signatures;
   private final SmallBodies bodies =
       new SmallBodies(
           Manifest.MAX_BYTES,
           BODIES_AT_ONCE_BYTES,
           () -> ApiError.MANIFEST_INVALID.because(413, "a manifest may be at most 4 MiB"));
 
-  ManifestReplies(Registry registry, Urls urls, Events events) {
+  ManifestReplies(Registry registry, Urls urls, Events events, SignatureRule signatures) {
+    this.signatures = signatures;
     this.events = events;
     this.registry = registry;
     this.urls = urls;
   }
 
-  Future<Void> get(Exchange exchange, Call.GetManifest call) {
+  Future<Void> get(Exchange exchange, Call.GetManifest call, Predicate<RepoName> pushable) {
+    Future<Manifest> found =
+        exchange.isHead() && call.reference() instanceof Digest digest
+            ? registry.statManifest(call.repo(), digest)
+            : registry.manifest(call.repo(), call.reference());
     return exchange
-        .onLoop(
-            exchange.isHead() && call.reference() instanceof Digest digest
-                ? registry.statManifest(call.repo(), digest)
-                : registry.manifest(call.repo(), call.reference()))
+        .onLoop(found.compose(manifest -> signatures.admit(call.repo(), manifest, pushable)))
         .compose(
             manifest -> {
               HttpServerResponse response =

@@ -1,0 +1,78 @@
+package dev.berth.server.signed;
+
+import dev.berth.oci.ApiError;
+import dev.berth.oci.ApiException;
+import dev.berth.oci.Descriptor;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.storage.Registry;
+import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Content;
+import io.vertx.core.Future;
+import java.nio.ByteBuffer;
+import java.util.Iterator;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
+
+/** Reads for which absence is an answer. Any other failure stays one, so nothing is let through. */
+record Lookups(Registry registry) {
+  private static final Set<ApiError> ABSENT =
+      Set.of(ApiError.MANIFEST_UNKNOWN, ApiError.BLOB_UNKNOWN, ApiError.NAME_UNKNOWN);
+
+  Future<Optional<Manifest>> manifest(RepoName repo, Reference reference) {
+    return registry.manifest(repo, reference).map(Optional::of).recover(Lookups::absent);
+  }
+
+  /** Empty too if the blob has not the descriptor's size, which the caller has bounded. */
+  Future<Optional<byte[]>> blob(RepoName repo, Descriptor blob) {
+    return registry
+        .openBlob(repo, blob.digest())
+        .compose(
+            content -> Futures.attempt(() -> whole(content, blob)).andThen(done -> content.close()))
+        .recover(Lookups::absent);
+  }
+
+  private static Future<Optional<byte[]>> whole(Content content, Descriptor blob) {
+    if (content.size() != blob.size()) {
+      return Future.succeededFuture(Optional.empty());
+    }
+    ByteBuffer bytes = ByteBuffer.allocate((int) blob.size());
+    ByteSource source = content.read(0, blob.size());
+    return source
+        .drainTo(
+            batch -> {
+              batch.forEach(bytes::put);
+              return Future.succeededFuture();
+            })
+        .andThen(done -> source.close())
+        .map(done -> Optional.of(bytes.array()));
+  }
+
+  /** Tries one item after another, until one yields something. */
+  static <T, R> Future<Optional<R>> first(
+      Iterator<T> items, Function<T, Future<Optional<R>>> attempt) {
+    var found = new AtomicReference<Optional<R>>(Optional.empty());
+    return Futures.repeat(
+            () ->
+                items.hasNext()
+                    ? attempt
+                        .apply(items.next())
+                        .map(
+                            result -> {
+                              found.set(result);
+                              return result.isEmpty();
+                            })
+                    : Future.succeededFuture(false))
+        .map(done -> found.get());
+  }
+
+  private static <T> Future<Optional<T>> absent(Throwable failure) {
+    return failure instanceof ApiException refusal && ABSENT.contains(refusal.error())
+        ? Future.succeededFuture(Optional.empty())
+        : Future.failedFuture(failure);
+  }
+}
