@@ -81,8 +81,8 @@ class CosignIT {
               "--registry-password=" + Users.password("node"),
               repo + ":2");
 
-      for (Image image : List.of(tagged, bundled)) {
-        ci.request("DELETE", "/v2/prod/app/manifests/" + image.digest()).send().expect(202);
+      for (String tag : List.of("2", "3")) {
+        ci.request("DELETE", "/v2/prod/app/manifests/" + tag).send().expect(202);
       }
       collect(file);
       assertThat(store.asFiles(folder).files())

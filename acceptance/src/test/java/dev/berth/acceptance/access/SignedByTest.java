@@ -89,7 +89,7 @@ class SignedByTest {
     Users.write(folder.resolve("auditor.pub"), "\uFEFF" + auditor.pem().replace("\n", "\r\n"));
     Users.write(folder.resolve("rotating.pub"), signer.pem());
     Users.write(folder.resolve("users"), Users.htpasswd("ci", "node"));
-    config = load(SETTINGS);
+    config = load("store", SETTINGS);
     ci = serve(config).as("ci");
     replica = serve(config);
     node = replica.as("node");
@@ -234,8 +234,28 @@ class SignedByTest {
   }
 
   @Test
+  void aCacheFetchesSignaturesFromItsUpstream() throws Exception {
+    String more =
+        """
+          - {match: ["up.example/**"], signedby: [$DIR/trusted.pub]}
+        upstreams: [{name: up.example, url: "http://%s"}]
+        """;
+    Caller cache = serve(load("cache", SETTINGS + more.formatted(ci.client().authority())));
+    Content tagged = ci.pushImage("origin");
+    Content bundled = ci.pushImage("origin");
+    Content index = index("origin", "all", tagged);
+    cache.get(path("up.example/origin", "all")).expect(403);
+    cache.get(path("up.example/origin", bundled.digest())).expect(403);
+    signer.tag(ci, "origin", index, index);
+    signer.bundle(ci, "origin", bundled, bundled, SIGN);
+    for (Content each : List.of(tagged, index, bundled)) {
+      cache.get(path("up.example/origin", each.digest())).expect(200);
+    }
+  }
+
+  @Test
   void aFileWithNoKeyStopsTheStart() throws Exception {
-    Config wrong = load(SETTINGS.replace("trusted.pub", "users"));
+    Config wrong = load("store", SETTINGS.replace("trusted.pub", "users"));
     assertThatThrownBy(() -> serve(wrong)).hasMessageContaining("users: holds no PEM block");
   }
 
@@ -276,9 +296,9 @@ class SignedByTest {
     }
   }
 
-  private static Config load(String settings) throws IOException {
+  private static Config load(String store, String settings) throws IOException {
     Path file =
-        new Store(folder.resolve("store"))
+        new Store(folder.resolve(store))
             .writeConfig(folder, settings.replace("$DIR", folder.toString()));
     return ConfigLoader.load(Optional.of(file), Map.of()).config();
   }
