@@ -227,6 +227,8 @@
           <configuration>
             <!-- Many tests spend their time waiting for a reload or a retry. -->
             <forkCount>2</forkCount>
+            <!-- These JVMs end before the optimizing compiler would pay. -->
+            <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
             <trimStackTrace>false</trimStackTrace>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <forkedProcessTimeoutInSeconds>900</forkedProcessTimeoutInSeconds>
