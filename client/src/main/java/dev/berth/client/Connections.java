@@ -62,7 +62,9 @@ final class Connections {
             .setKeepAliveTimeout(30)
             .setConnectTimeout((int) connect.toMillis());
     RemoteOptions.Tls tls = options.tls();
-    tls.ca().ifPresent(ca -> http.setTrustOptions(trustingAlso(ca)));
+    if (!tls.authorities().isEmpty()) {
+      http.setTrustOptions(trustingAlso(tls.authorities()));
+    }
     Optional<KeyCertOptions> identity =
         tls.certificate().map(chain -> identity(chain, tls.key().orElse(chain)));
     others = pools(vertx, http);
@@ -142,8 +144,9 @@ final class Connections {
   }
 
   /** A private registry may still redirect to public storage. */
-  private static TrustOptions trustingAlso(Path ca) {
-    List<X509Certificate> authorities = new ArrayList<>(Pem.certificates(ca));
+  private static TrustOptions trustingAlso(List<Path> files) {
+    List<X509Certificate> authorities = new ArrayList<>();
+    files.forEach(file -> authorities.addAll(Pem.certificates(file)));
     try {
       TrustManagerFactory standard =
           TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());

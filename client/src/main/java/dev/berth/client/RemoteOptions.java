@@ -3,6 +3,7 @@ package dev.berth.client;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
@@ -18,9 +19,13 @@ public record RemoteOptions(
     this(url, login, tls, environment, Patience.DEFAULT);
   }
 
-  /** PEM files. {@code ca} is trusted beside the JVM's authorities. */
-  public record Tls(Optional<Path> ca, Optional<Path> certificate, Optional<Path> key) {
+  /** PEM files. The authorities are trusted beside the JVM's. */
+  public record Tls(List<Path> authorities, Optional<Path> certificate, Optional<Path> key) {
     public static final Tls DEFAULT = new Tls(Optional.empty(), Optional.empty(), Optional.empty());
+
+    public Tls(Optional<Path> ca, Optional<Path> certificate, Optional<Path> key) {
+      this(ca.stream().toList(), certificate, key);
+    }
   }
 
   /**

@@ -8,17 +8,17 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Numbers and names, as a report prints them. */
-final class Words {
+public final class Words {
   private static final List<String> UNITS = List.of("KiB", "MiB", "GiB", "TiB", "PiB", "EiB");
   private static final Pattern INVISIBLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
 
   private Words() {}
 
-  static String count(long number, String one) {
+  public static String count(long number, String one) {
     return count(number, one, one + "s");
   }
 
-  static String count(long number, String one, String many) {
+  public static String count(long number, String one, String many) {
     return number + " " + (number == 1 ? one : many);
   }
 
@@ -36,7 +36,7 @@ final class Words {
     return noun + " " + repository + (noun.equals("tag") ? ":" : "@") + label;
   }
 
-  static String size(long bytes) {
+  public static String size(long bytes) {
     if (bytes < 1024) {
       return bytes + " B";
     }
@@ -46,7 +46,7 @@ final class Words {
   }
 
   /** Spells out, in JSON's way, each character that could steer a terminal or begin a line. */
-  static String harmless(String text) {
+  public static String harmless(String text) {
     return INVISIBLE
         .matcher(text)
         .replaceAll(

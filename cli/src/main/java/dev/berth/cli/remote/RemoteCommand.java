@@ -1,0 +1,90 @@
+package dev.berth.cli.remote;
+
+import dev.berth.cli.gc.Words;
+import dev.berth.client.RemoteException;
+import dev.berth.client.RemoteRefusal;
+import dev.berth.client.RemoteUnavailable;
+import dev.berth.config.ConfigException;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.NoSuchFileException;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** A command that speaks to a registry. Its failures become one line and an {@link Exit}. */
+public abstract class RemoteCommand implements Callable<Integer> {
+  @Spec CommandSpec spec = CommandSpec.create();
+  @Mixin ConnectionOptions connection = new ConnectionOptions();
+  private String host = "";
+
+  protected abstract void execute() throws IOException;
+
+  /** The caller closes it. */
+  protected final Connection connect(Location location) throws IOException {
+    host = location.host();
+    return connection.open(location);
+  }
+
+  protected final PrintWriter out() {
+    return spec.commandLine().getOut();
+  }
+
+  protected final PrintWriter err() {
+    return spec.commandLine().getErr();
+  }
+
+  @Override
+  public final Integer call() {
+    try {
+      execute();
+      return 0;
+    } catch (Failure e) {
+      return fail(e.exit(), e.getMessage());
+    } catch (RemoteRefusal e) {
+      return refused(e);
+    } catch (RemoteUnavailable e) {
+      return fail(Exit.UNAVAILABLE, e.getMessage() + tlsHint(String.valueOf(e.getMessage())));
+    } catch (RemoteException | ConfigException e) {
+      return fail(Exit.FAILED, e.getMessage());
+    } catch (UncheckedIOException e) {
+      return fail(Exit.FAILED, describe(e.getCause()));
+    } catch (IOException e) {
+      return fail(Exit.FAILED, describe(e));
+    }
+  }
+
+  private int refused(RemoteRefusal refusal) {
+    String said = refusal.getMessage();
+    return switch (refusal.status()) {
+      case 404 -> fail(Exit.NOT_FOUND, said);
+      case 401, 403 ->
+          fail(Exit.DENIED, said + "; check your rights, or run: docker login " + host);
+      case 405 -> fail(Exit.DENIED, said + "; the registry may be read-only or have deletes off");
+      default -> fail(Exit.FAILED, said);
+    };
+  }
+
+  private static String tlsHint(String message) {
+    return message.matches(".*(SSL|TLS|PKIX).*")
+        ? "; a private CA needs --cert-dir, and a registry without TLS --plain-http"
+        : "";
+  }
+
+  private static String describe(@Nullable IOException e) {
+    if (e instanceof NoSuchFileException) {
+      return e.getMessage() + ": no such file or folder";
+    }
+    return (e == null ? "I/O failed" : e.getMessage())
+        + (e instanceof AccessDeniedException ? ": permission denied" : "");
+  }
+
+  private int fail(Exit exit, @Nullable String message) {
+    err().println("error: " + Words.harmless(String.valueOf(message)));
+    return exit.status();
+  }
+}
