@@ -90,6 +90,27 @@ final class ConfigReader {
     return Collections.unmodifiableMap(all);
   }
 
+  List<String> layerTitles() throws IOException {
+    members(
+        name -> {
+          if (fold(name).equals("layers")) {
+            lists.put("layers", array(ConfigReader::title));
+          }
+        });
+    return lists.getOrDefault("layers", List.of());
+  }
+
+  private String title() throws IOException {
+    labels = Map.of();
+    members(
+        name -> {
+          if (fold(name).equals("annotations")) {
+            labels = texts();
+          }
+        });
+    return labels.getOrDefault("org.opencontainers.image.title", "");
+  }
+
   private void setting(String name) throws IOException {
     String folded = fold(name);
     switch (folded) {

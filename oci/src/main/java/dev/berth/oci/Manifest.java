@@ -60,6 +60,11 @@ public final class Manifest {
     return fields.layers() == null ? List.of() : fields.layers();
   }
 
+  /** Each layer's file name, or an empty string. It reads the bytes again, and may end early. */
+  public List<String> layerTitles() {
+    return ConfigReader.read(bytes, ConfigReader::layerTitles).orElse(List.of());
+  }
+
   /** The config and the layers. */
   public List<Descriptor> blobs() {
     List<Descriptor> blobs = new ArrayList<>();

@@ -3,8 +3,10 @@ package dev.berth.server;
 import dev.berth.config.Config;
 import dev.berth.config.DriverConfig;
 import dev.berth.config.S3Config;
+import dev.berth.server.browse.Browser;
 import dev.berth.server.metrics.Metrics;
 import dev.berth.server.metrics.TimedDriver;
+import dev.berth.server.signed.KeyFiles;
 import dev.berth.storage.NoDeleteRegistry;
 import dev.berth.storage.ReadOnlyRegistry;
 import dev.berth.storage.Registry;
@@ -23,9 +25,11 @@ import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.time.Clock;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The driver that the settings ask for, and the registry over it with all its wrappers. */
-record Store(Driver driver, Registry registry) {
+record Store(Driver driver, Registry registry, StoredRegistry local) {
   static Store open(
       Vertx vertx, Config config, CurrentRules rules, Metrics metrics, Consumer<Runnable> atStop) {
     Clock clock = Clock.systemUTC();
@@ -65,7 +69,24 @@ record Store(Driver driver, Registry registry) {
     if (config.storage().readOnly()) {
       registry = new ReadOnlyRegistry(registry);
     }
-    return new Store(driver, registry);
+    return new Store(driver, registry, local);
+  }
+
+  /** Made at the first call, so a server whose pages nobody opens loads none of it. */
+  Supplier<Browser> browser(Vertx vertx, Config config, CurrentRules rules, KeyFiles keys) {
+    return new Supplier<>() {
+      private @Nullable Browser made;
+
+      @Override
+      public synchronized Browser get() {
+        if (made == null) {
+          made =
+              new Browser(
+                  vertx, config.storage(), driver, local, rules, keys, () -> LastRun.read(driver));
+        }
+        return made;
+      }
+    };
   }
 
   static Driver driver(Vertx vertx, DriverConfig config, Clock clock, boolean guest) {

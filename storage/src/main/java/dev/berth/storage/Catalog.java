@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +37,7 @@ final class Catalog {
 
   private final Driver driver;
   private volatile @Nullable Walk latest;
+  private volatile Consumer<RepoName> watcher = repo -> {};
 
   Catalog(Driver driver) {
     this.driver = driver;
@@ -62,6 +64,15 @@ final class Catalog {
     if (walk != null) {
       walk.withManifests().put(repo.path(), repo);
     }
+  }
+
+  void watch(Consumer<RepoName> watcher) {
+    this.watcher = watcher;
+  }
+
+  /** Call once a push or a delete of a manifest or a tag has ended, well or not. */
+  void noteChange(RepoName repo) {
+    watcher.accept(repo);
   }
 
   void noteBlob(RepoName repo) {

@@ -127,7 +127,8 @@ final class ManifestWrites {
         .compose(
             linked -> {
               catalog.noteManifest(repo);
-              return tagging.run(lease);
+              return Futures.attempt(() -> tagging.run(lease))
+                  .andThen(ended -> catalog.noteChange(repo));
             });
   }
 

@@ -9,6 +9,7 @@ import dev.berth.storage.driver.Entry;
 import io.vertx.core.Future;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -23,6 +24,8 @@ final class RepositoryListing {
   private final Map<Digest, Instant> releases = new HashMap<>();
   private final Map<Digest, List<Digest>> referrers = new HashMap<>();
   private final Map<Digest, List<String>> pastTags = new HashMap<>();
+
+  private final Map<Tag, Instant> tags = new HashMap<>();
 
   private RepositoryListing() {}
 
@@ -46,6 +49,8 @@ final class RepositoryListing {
       releases.put(released.digest(), file.modified());
     } else if (kind instanceof StoredFile.ReferrerEntry entry) {
       referrers.computeIfAbsent(entry.subject(), none -> new ArrayList<>()).add(entry.referrer());
+    } else if (kind instanceof StoredFile.TagLink link && Tag.isValid(link.tag())) {
+      tags.put(new Tag(link.tag()), file.modified());
     } else if (kind instanceof StoredFile.TagHistoryLink link && Tag.isValid(link.tag())) {
       pastTags.computeIfAbsent(link.digest(), none -> new ArrayList<>()).add(link.tag());
     }
@@ -56,6 +61,35 @@ final class RepositoryListing {
     Set<Digest> all = new HashSet<>(layers.keySet());
     all.addAll(revisions.keySet());
     return all;
+  }
+
+  /** With the time of each one's latest push. */
+  Map<Tag, Instant> tags() {
+    return tags;
+  }
+
+  Collection<Digest> manifests() {
+    return revisions.keySet();
+  }
+
+  Set<Digest> subjects() {
+    return referrers.keySet();
+  }
+
+  /** The target of each tag that has only ever had one, whose link therefore needs no reading. */
+  Map<String, Digest> onlyTargets() {
+    Map<String, Digest> targets = new HashMap<>();
+    Set<String> moved = new HashSet<>();
+    pastTags.forEach(
+        (digest, names) -> {
+          for (String name : names) {
+            if (targets.put(name, digest) != null) {
+              moved.add(name);
+            }
+          }
+        });
+    targets.keySet().removeAll(moved);
+    return targets;
   }
 
   boolean isManifest(Digest digest) {

@@ -60,16 +60,14 @@ public final class RepositorySizes {
 
   /** Three listings, and a lookup for each digest that is new to this object. */
   public Future<Map<Digest, Long>> of(RepoName repo) {
-    return RepositoryListing.of(driver, repo)
+    return RepositoryListing.of(driver, repo).compose(listing -> of(repo, listing));
+  }
+
+  Future<Map<Digest, Long>> of(RepoName repo, RepositoryListing listing) {
+    return used(repo, listing)
         .compose(
-            listing ->
-                used(repo, listing)
-                    .compose(
-                        used ->
-                            measure(
-                                used,
-                                digest ->
-                                    sizeAt(digest, listing.link(digest).orElseThrow().key()))));
+            used ->
+                measure(used, digest -> sizeAt(digest, listing.link(digest).orElseThrow().key())));
   }
 
   /**

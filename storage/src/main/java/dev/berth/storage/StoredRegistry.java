@@ -19,6 +19,7 @@ import io.vertx.core.Vertx;
 import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 
@@ -70,6 +71,11 @@ public final class StoredRegistry implements Registry {
   /** For a cache. */
   public Copies copies() {
     return new Copies(driver, blobs, uploads, writes, tags, turns, provenance);
+  }
+
+  /** Tells one watcher of each push or delete of a manifest or a tag, before its caller hears. */
+  public void watch(Consumer<RepoName> watcher) {
+    catalog.watch(watcher);
   }
 
   public Provenance provenance() {
@@ -163,12 +169,14 @@ public final class StoredRegistry implements Registry {
 
   @Override
   public Future<List<Tag>> deleteManifest(RepoName repo, Reference reference) {
-    return turns.exclusive(
-        repo,
-        () ->
-            reference instanceof Tag tag
-                ? tags.delete(repo, tag).map(List.<Tag>of())
-                : writes.delete(repo, (Digest) reference));
+    return turns
+        .exclusive(
+            repo,
+            () ->
+                reference instanceof Tag tag
+                    ? tags.delete(repo, tag).map(List.<Tag>of())
+                    : writes.delete(repo, (Digest) reference))
+        .andThen(ended -> catalog.noteChange(repo));
   }
 
   @Override
