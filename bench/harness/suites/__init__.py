@@ -1,6 +1,6 @@
 """A suite is a module with a `ROWS` list. It gets its own servers and its own table."""
 
-from . import auth, cache, core, gc, large, rules, s3
+from . import auth, cache, core, gc, large, rules, s3, ui
 
 SUITES = {
     "core": core.ROWS,
@@ -10,4 +10,5 @@ SUITES = {
     "gc": gc.ROWS,
     "cache": cache.ROWS,
     "rules": rules.ROWS,
+    "ui": ui.ROWS,
 }

@@ -80,9 +80,7 @@ record Store(Driver driver, Registry registry, StoredRegistry local) {
       @Override
       public synchronized Browser get() {
         if (made == null) {
-          made =
-              new Browser(
-                  vertx, config.storage(), driver, local, rules, keys, () -> LastRun.read(driver));
+          made = new Browser(vertx, config, driver, local, rules, keys, () -> LastRun.read(driver));
         }
         return made;
       }

@@ -1,7 +1,7 @@
 package dev.berth.server.browse;
 
+import dev.berth.config.Config;
 import dev.berth.config.RepositoryRules;
-import dev.berth.config.StorageConfig;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
 import dev.berth.oci.Reference;
@@ -45,7 +45,7 @@ public final class Browser {
 
   public Browser(
       Vertx vertx,
-      StorageConfig storage,
+      Config config,
       Driver driver,
       StoredRegistry local,
       Supplier<RepositoryRules> rules,
@@ -59,7 +59,7 @@ public final class Browser {
     inventory = new Inventory(driver);
     signatures = new SignatureRule(vertx, local, driver, rules, keys);
     summaries = new Summaries(inventory, walks);
-    deletes = new Deletes(storage, rules);
+    deletes = new Deletes(config, rules);
     Images reader = new Images(local, signatures);
     tags = new TagPages(reader, deletes, rules, walks, pages);
     images = new ImagePages(local, reader, deletes);

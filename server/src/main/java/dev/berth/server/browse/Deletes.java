@@ -1,7 +1,7 @@
 package dev.berth.server.browse;
 
+import dev.berth.config.Config;
 import dev.berth.config.RepositoryRules;
-import dev.berth.config.StorageConfig;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
 import dev.berth.oci.AttachedTag;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * Deletes through the wrapped registry, which has the last word. What it would refuse is also
  * foreseen here, to grey a button out and so that a repository is not left half deleted.
  */
-record Deletes(StorageConfig storage, Supplier<RepositoryRules> rules) {
+record Deletes(Config config, Supplier<RepositoryRules> rules) {
   static @Nullable String text(Optional<ApiException> refusal) {
     return refusal.map(ApiException::detail).orElse(null);
   }
@@ -32,16 +32,15 @@ record Deletes(StorageConfig storage, Supplier<RepositoryRules> rules) {
     if (!viewer.deletable().test(repo)) {
       return Optional.of(ApiError.DENIED.because("you may not delete from " + repo));
     }
-    if (storage.readOnly()) {
+    if (config.storage().readOnly()) {
       return Optional.of(ApiError.UNSUPPORTED.because("the registry is read-only"));
     }
-    if (!storage.deleteEnabled()) {
+    if (!config.storage().deleteEnabled()) {
       return Optional.of(
           ApiError.UNSUPPORTED.because("deleting is off; set storage.delete.enabled to true"));
     }
     // An upstream that takes pushes would get the delete, where the page shows only a copy.
-    return rules
-        .get()
+    return config
         .upstreams()
         .owner(repo)
         .map(upstream -> ApiError.UNSUPPORTED.because(repo + " is cached from an upstream"));

@@ -1,0 +1,66 @@
+package dev.berth.server.browse;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.Test;
+
+class RecentTest {
+  private final AtomicLong now = new AtomicLong();
+  private final List<Promise<String>> reads = new ArrayList<>();
+  private final Recent<String, String> recent =
+      new Recent<>(
+          10,
+          String::length,
+          now::get,
+          key -> {
+            Promise<String> read = Promise.promise();
+            reads.add(read);
+            return read.future();
+          });
+
+  private void warm(String value) {
+    Future<String> first = recent.get("k");
+    reads.remove(0).complete(value);
+    assertThat(first.result()).isEqualTo(value);
+  }
+
+  @Test
+  void aValueInUseIsRenewedWithNobodyWaiting() {
+    warm("old");
+    now.addAndGet(Recent.RENEW_AFTER.toNanos());
+    assertThat(recent.get("k").result()).isEqualTo("old");
+    assertThat(recent.get("k").result()).isEqualTo("old");
+    assertThat(reads).hasSize(1);
+    reads.get(0).complete("new");
+    assertThat(recent.get("k").result()).isEqualTo("new");
+  }
+
+  @Test
+  void anOldValueIsNotShown() {
+    warm("old");
+    now.addAndGet(Recent.USABLE_FOR.toNanos());
+    warm("new");
+  }
+
+  @Test
+  void aReadThatAChangeOvertookIsNotKept() {
+    assertThat(recent.get("k").isComplete()).isFalse();
+    recent.outdate("k");
+    reads.remove(0).complete("before");
+    warm("after");
+  }
+
+  @Test
+  void aFailureIsNotKeptButAValueOverTheCapacityIs() {
+    Future<String> failing = recent.get("k");
+    reads.remove(0).fail("down");
+    assertThat(failing.failed()).isTrue();
+    warm("longer than the capacity");
+    assertThat(recent.get("k").result()).isEqualTo("longer than the capacity");
+  }
+}
