@@ -6,6 +6,7 @@ import dev.berth.storage.async.Futures;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
@@ -19,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 final class Recent<K, V> {
   static final Duration RENEW_AFTER = Duration.ofSeconds(4);
   static final Duration USABLE_FOR = Duration.ofSeconds(8);
+
+  /** Nobody waits for a renewal, so nothing else would hold their number down. */
+  static final int RENEWALS_AT_ONCE = 16;
 
   /** Equal only to itself, so that a read which a change overtook cannot store its result. */
   private static final class Slot<V> {
@@ -35,6 +39,7 @@ final class Recent<K, V> {
   private final Cache<K, Slot<V>> slots;
   private final Function<K, Future<V>> read;
   private final LongSupplier nanos;
+  private final AtomicInteger reading = new AtomicInteger();
 
   /** A value counts as at most half of the capacity, so even the largest is kept. */
   Recent(int capacity, ToIntFunction<V> weight, LongSupplier nanos, Function<K, Future<V>> read) {
@@ -55,11 +60,13 @@ final class Recent<K, V> {
     Slot<V> slot = slots.get(key, absent -> new Slot<>(null, 0));
     V value = slot.value;
     long age = nanos.getAsLong() - slot.readNanos;
-    if (value != null && age < RENEW_AFTER.toNanos()) {
-      return Future.succeededFuture(value);
+    if (value == null || age >= USABLE_FOR.toNanos()) {
+      return renew(key, slot);
     }
-    Future<V> next = renew(key, slot);
-    return value != null && age < USABLE_FOR.toNanos() ? Future.succeededFuture(value) : next;
+    if (age >= RENEW_AFTER.toNanos() && reading.get() < RENEWALS_AT_ONCE) {
+      renew(key, slot);
+    }
+    return Future.succeededFuture(value);
   }
 
   /** Makes the next caller wait for a read that starts after now. */
@@ -83,7 +90,9 @@ final class Recent<K, V> {
       }
       slot.next = next.future();
     }
+    reading.incrementAndGet();
     Futures.attempt(() -> read.apply(key))
+        .onComplete(ended -> reading.decrementAndGet())
         .onSuccess(value -> slots.asMap().replace(key, slot, new Slot<>(value, nanos.getAsLong())))
         .onFailure(failure -> slots.asMap().remove(key, slot))
         .onComplete(next);

@@ -22,7 +22,11 @@ final class Summaries {
             Summary::weight,
             System::nanoTime,
             repo ->
-                walks.run(() -> inventory.of(repo).map(contents -> new Summary(repo, contents))));
+                walks.run(
+                    () ->
+                        walks
+                            .resume(inventory.of(repo))
+                            .map(contents -> new Summary(repo, contents))));
   }
 
   /** In order. Some may turn out to be {@linkplain Summary#isEmpty empty}. */

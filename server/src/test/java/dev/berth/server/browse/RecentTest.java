@@ -7,6 +7,7 @@ import io.vertx.core.Promise;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class RecentTest {
@@ -14,7 +15,7 @@ class RecentTest {
   private final List<Promise<String>> reads = new ArrayList<>();
   private final Recent<String, String> recent =
       new Recent<>(
-          10,
+          200,
           String::length,
           now::get,
           key -> {
@@ -41,6 +42,17 @@ class RecentTest {
   }
 
   @Test
+  void renewalsAreLimited() {
+    List<String> keys = IntStream.range(0, 100).mapToObj(Integer::toString).toList();
+    keys.forEach(recent::get);
+    reads.forEach(read -> read.complete("v"));
+    reads.clear();
+    now.addAndGet(Recent.RENEW_AFTER.toNanos());
+    assertThat(keys).allMatch(key -> recent.get(key).succeeded());
+    assertThat(reads).hasSize(Recent.RENEWALS_AT_ONCE);
+  }
+
+  @Test
   void anOldValueIsNotShown() {
     warm("old");
     now.addAndGet(Recent.USABLE_FOR.toNanos());
@@ -60,7 +72,7 @@ class RecentTest {
     Future<String> failing = recent.get("k");
     reads.remove(0).fail("down");
     assertThat(failing.failed()).isTrue();
-    warm("longer than the capacity");
-    assertThat(recent.get("k").result()).isEqualTo("longer than the capacity");
+    warm("x".repeat(500));
+    assertThat(recent.get("k").result()).isEqualTo("x".repeat(500));
   }
 }
