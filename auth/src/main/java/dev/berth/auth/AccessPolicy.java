@@ -48,6 +48,24 @@ final class AccessPolicy {
     return answers.get(new Question(who, repo.path())).actions().contains(Action.PUSH.label());
   }
 
+  boolean letsAnyonePull() {
+    return applied.get(Identity.ANONYMOUS).stream()
+        .anyMatch(each -> each.rule().allow().contains(Action.PULL));
+  }
+
+  /** Errs towards no: only {@code **} counts as every name, and any deny as hiding one. */
+  boolean mayPullEverything(Identity who) {
+    if (rules.isEmpty()) {
+      return who.source() == Identity.Source.LOCAL;
+    }
+    List<Applied> own = applied.get(who);
+    return own.stream().noneMatch(each -> each.rule().deny().contains(Action.PULL))
+        && own.stream()
+            .filter(each -> each.rule().allow().contains(Action.PULL))
+            .flatMap(each -> each.repositories().stream())
+            .anyMatch(pattern -> pattern.toString().equals("**"));
+  }
+
   /** The part of a scope that the rules allow. {@code *} asks for all that the caller holds. */
   Optional<Scope> grant(Identity who, Scope asked) {
     if (asked.equals(Scope.CATALOG)) {

@@ -116,6 +116,11 @@ final class BuiltinGate implements Gate {
   }
 
   @Override
+  public Door door(Door.SharedSecret secret, Clock clock) {
+    return new BuiltinDoor(identities, identityClaim, () -> policy, signer, new Sessions(clock));
+  }
+
+  @Override
   public void close() {
     identities.close();
   }

@@ -21,8 +21,7 @@ public interface Gate {
     } else if (config instanceof AuthConfig.Silly silly) {
       return new SillyGate(silly);
     }
-    Future<Pass> open = Future.succeededFuture(Pass.toEverything(""));
-    return (caller, needs) -> open;
+    return new OpenGate();
   }
 
   /**
@@ -34,6 +33,9 @@ public interface Gate {
   default Optional<TokenServer> tokenServer() {
     return Optional.empty();
   }
+
+  /** The way in for the web pages. */
+  Door door(Door.SharedSecret secret, Clock clock);
 
   /** Takes over the users, groups and rules of a config that was read again. */
   default void reload(AuthConfig config) {}

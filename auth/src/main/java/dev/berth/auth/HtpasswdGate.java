@@ -8,22 +8,21 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.time.Clock;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** distribution's {@code htpasswd} mode: whoever is in the file may do everything. */
 final class HtpasswdGate implements Gate {
   private final Challenge challenge;
+  private final Supplier<Map<String, String>> hashes;
   private final Logins logins;
 
   HtpasswdGate(Vertx vertx, AuthConfig.Htpasswd config, FileWatcher files, Clock clock) {
     Htpasswd.createIfMissing(config.file());
     challenge = new Challenge.Basic(config.realm());
-    logins =
-        Logins.create(
-            vertx,
-            files.watch(List.of(config.file()), () -> Htpasswd.read(config.file())),
-            Optional.empty(),
-            clock);
+    hashes = files.watch(List.of(config.file()), () -> Htpasswd.read(config.file()));
+    logins = Logins.create(vertx, hashes, Optional.empty(), clock);
   }
 
   @Override
@@ -37,6 +36,11 @@ final class HtpasswdGate implements Gate {
         .compose(
             identity -> Future.succeededFuture(Pass.toEverything(identity.name())),
             failure -> Future.failedFuture(Refusal.after(failure, challenge, basic)));
+  }
+
+  @Override
+  public Door door(Door.SharedSecret secret, Clock clock) {
+    return new HtpasswdDoor(logins, hashes, secret, new Sessions(clock));
   }
 
   @Override

@@ -9,6 +9,7 @@ import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.security.cert.X509Certificate;
 import java.time.Clock;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -53,6 +54,20 @@ final class Identities {
     return certificates == Certificates.BOTH
         ? identity.map(who -> requireCertificate(who, caller))
         : identity;
+  }
+
+  /** The same user as the directory has it now, if it came from there. */
+  Future<Identity> current(Identity who, Caller caller) {
+    return who.source() == Identity.Source.LDAP
+        ? logins
+            .lookUp(who.name(), caller.address())
+            .map(found -> found.orElseThrow(Sessions::ended))
+        : Future.succeededFuture(who);
+  }
+
+  /** For an OIDC token that has just been verified. */
+  Instant expiryOf(String token) {
+    return issuers.expiryOf(token);
   }
 
   /** Where a certificate was part of the login, its token counts only beside that certificate. */

@@ -32,12 +32,15 @@ record IdentityClaim(LocalUsers localUsers) {
 
   /** Refuses the token of a user who has gone, or whose password has changed. */
   Identity read(VerifiedToken token) {
-    Map<String, Object> claims = token.claims();
+    return read(token.subject(), token.claims());
+  }
+
+  Identity read(String user, Map<String, Object> claims) {
     Identity.Source source = source(claims.get(SOURCE));
     if (source == Identity.Source.NONE) {
       return Identity.ANONYMOUS;
     }
-    String version = passwordVersion(token.subject());
+    String version = passwordVersion(user);
     if (!version.equals(claims.get(PASSWORD))
         || (source == Identity.Source.LOCAL) == version.isEmpty()) {
       throw ApiError.UNAUTHORIZED.because("the user has changed since the token was issued");
@@ -46,7 +49,7 @@ record IdentityClaim(LocalUsers localUsers) {
         claims.get(GROUPS) instanceof List<?> names && !names.isEmpty()
             ? names.stream().map(String::valueOf).collect(Collectors.toUnmodifiableSet())
             : Set.of();
-    return new Identity(token.subject(), source, groups);
+    return new Identity(user, source, groups);
   }
 
   private static Identity.Source source(@Nullable Object claim) {

@@ -7,6 +7,7 @@ import dev.berth.config.AuthConfig;
 import dev.berth.config.FileWatcher;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
+import java.time.Clock;
 import java.util.List;
 
 /**
@@ -46,6 +47,11 @@ final class OutsideTokenGate implements Gate {
         ? Pass.toEverything(token.subject())
         : new Pass(
             token.subject(), repo -> Scope.of(repo, Action.PULL).isCoveredBy(token.access()));
+  }
+
+  @Override
+  public Door door(Door.SharedSecret secret, Clock clock) {
+    return new OutsideTokenDoor(verifier, secret, new Sessions(clock));
   }
 
   @Override

@@ -12,4 +12,5 @@ public record Config(
     MonitoringConfig monitoring,
     GcConfig gc,
     UpstreamsConfig upstreams,
-    RepositoryRules repositories) {}
+    RepositoryRules repositories,
+    boolean uiEnabled) {}

@@ -91,7 +91,8 @@ public final class ConfigLoader {
             monitoring,
             gc,
             upstreams,
-            RepositoriesReader.read(root, auth, gc, upstreams));
+            RepositoriesReader.read(root, auth, gc, upstreams),
+            root.section("ui").bool("enabled"));
     return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));
   }
 

@@ -203,7 +203,7 @@ public final class Settings {
           honoured("gc.interval", DURATION, "1h"),
           honoured("gc.grace", DURATION, "1h"),
           honoured("gc.untagged", BOOLEAN, "false"),
-          warns("ui.enabled", BOOLEAN),
+          honoured("ui.enabled", BOOLEAN, "true"),
           honoured("upstreams", SECTIONS),
           honoured("upstreams.name", TEXT),
           honoured("upstreams.url", TEXT),

@@ -90,7 +90,8 @@ class ConfigLoaderTest {
                 MonitoringConfig.OFF,
                 new GcConfig(Optional.of(Duration.ofDays(1)), Duration.ZERO, true, true),
                 UpstreamsConfig.NONE,
-                RepositoryRules.NONE));
+                RepositoryRules.NONE,
+                true));
   }
 
   @ParameterizedTest

@@ -24,6 +24,7 @@ import java.util.stream.Stream;
  *   _berth/marker, claims/                       see {@link dev.berth.storage.claim}
  *   _berth/guards/                               see {@link dev.berth.storage.claim.DeleteGuard}
  *   _berth/last-collection.json                  how the latest collection ended
+ *   _berth/session-secret                        random bytes for the logins of the web pages
  *   _berth/pulls-since                           its time is when pulls were first noted
  *   _berth/watches/ALG-HEX/since, alive, clock   see {@link dev.berth.storage.usage.PullWatch}
  *   _berth/corrupt/ALG-HEX/ALG-HEX               see {@link #setAside}
@@ -241,6 +242,10 @@ public final class Layout {
 
   public static StorageKey referrer(RepoName repo, Digest subject, Digest referrer) {
     return referrers(repo, subject).child(flat(referrer));
+  }
+
+  public static StorageKey sessionSecret() {
+    return ROOT.child(OWN + "/session-secret");
   }
 
   public static StorageKey pullsSince() {

@@ -72,6 +72,15 @@ final class Directory {
 
   /** Empty for wrong credentials. Throws UNAVAILABLE if the server gives no verdict. */
   Optional<Identity> logIn(String user, String password) {
+    return ask(user, Optional.of(password));
+  }
+
+  /** Proves nothing about the caller: it is for a user who has logged in before. */
+  Optional<Identity> lookUp(String user) {
+    return ask(user, Optional.empty()).filter(found -> found.name().equals(user));
+  }
+
+  private Optional<Identity> ask(String user, Optional<String> password) {
     long start = System.nanoTime();
     if (start - restUntil < 0) {
       throw unavailable();
@@ -84,7 +93,8 @@ final class Directory {
       Optional<Entry> entry = find(connection, user);
       answering = true;
       // An unknown user costs a bind too.
-      if (!accepts(connection, entry.map(Entry::getDN).orElse(nobody), password)
+      if ((password.isPresent()
+              && !accepts(connection, entry.map(Entry::getDN).orElse(nobody), password.get()))
           || entry.isEmpty()) {
         return Optional.empty();
       }

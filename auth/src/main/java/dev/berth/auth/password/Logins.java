@@ -94,6 +94,16 @@ public final class Logins implements AutoCloseable {
     return ask(attempt, password, new Lane(visitor.origin(), familiar));
   }
 
+  /** A user of the directory, with today's groups. Empty for one who has gone. */
+  public Future<Optional<Identity>> lookUp(String user, InetAddress from) {
+    if (!sources.asksLdap(currentLocal(), user)) {
+      return Future.succeededFuture(Optional.empty());
+    }
+    return Future.fromCompletionStage(
+            sources.lookUp(user, new Lane(Origin.of(from), true)), vertx.getOrCreateContext())
+        .recover(failure -> Future.failedFuture(unwrapped(failure)));
+  }
+
   /** LDAP takes an empty password for an anonymous bind; bcrypt takes "a\0a" for "a". */
   private static boolean isPossible(String password) {
     return !password.isEmpty()

@@ -51,6 +51,10 @@ final class Sources implements AutoCloseable {
             });
   }
 
+  CompletableFuture<Optional<Identity>> lookUp(String user, Lane lane) {
+    return ldap.submit(lane, () -> directory.flatMap(server -> server.lookUp(user)));
+  }
+
   private static Optional<Identity> checkHash(LocalUsers local, String user, String password) {
     String hash = local.hashOf(user);
     if (hash == null) {

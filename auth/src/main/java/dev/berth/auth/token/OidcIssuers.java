@@ -67,6 +67,11 @@ public final class OidcIssuers implements AutoCloseable {
         });
   }
 
+  /** Checks no signature. */
+  public Instant expiryOf(String password) {
+    return Jws.parse(password.strip()).claims().requireCurrent(clock.instant());
+  }
+
   @Override
   public void close() {
     issuers.values().forEach(issuer -> issuer.keys().close());

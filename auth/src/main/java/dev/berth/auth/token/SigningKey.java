@@ -91,6 +91,10 @@ final class SigningKey {
     return signed + "." + BASE64URL.encodeToString(signature);
   }
 
+  byte[] secret() {
+    return dev.berth.oci.Algorithm.SHA256.newHash().digest(pair.getPrivate().getEncoded());
+  }
+
   TrustedKey publicHalf() {
     return new TrustedKey(pair.getPublic(), List.of(algorithm));
   }

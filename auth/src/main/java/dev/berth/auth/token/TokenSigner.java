@@ -103,6 +103,11 @@ public final class TokenSigner {
         });
   }
 
+  /** A secret that all who share the private key know, and that does not give the key away. */
+  public byte[] secret() {
+    return key.get().secret();
+  }
+
   /** The public key, as a JWKS document. */
   public String jwks() {
     return key.get().jwks();

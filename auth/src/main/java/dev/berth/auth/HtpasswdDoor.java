@@ -1,0 +1,80 @@
+package dev.berth.auth;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.berth.auth.password.Logins;
+import io.vertx.core.Future;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * A session is its user's name and a box whose key comes from the shared secret and that user's
+ * salted hash. So it dies with the hash, and neither the store nor the file is enough to forge one.
+ */
+record HtpasswdDoor(
+    Logins logins, Supplier<Map<String, String>> hashes, SharedSecret secret, Sessions sessions)
+    implements Door {
+  @Override
+  public Form form() {
+    return Form.PASSWORD;
+  }
+
+  @Override
+  public Future<Optional<Rights>> visit(Caller caller) {
+    return caller.credentials() instanceof Credentials.Basic basic
+        ? check(caller, basic).map(Optional::of)
+        : Future.succeededFuture(Optional.empty());
+  }
+
+  @Override
+  public Future<Session> logIn(Caller caller, Credentials.Basic typed) {
+    // Taken first: a password that is replaced during its check must not get the new one's session.
+    Map<String, String> before = hashes.get();
+    return check(caller, typed)
+        .compose(rights -> secret.forSealing().map(shared -> start(rights, before, shared)));
+  }
+
+  @Override
+  public Future<Rights> resume(Caller caller, String sealed) {
+    int dot = sealed.indexOf('.');
+    return secret
+        .forOpening()
+        .map(
+            shared -> {
+              String user = userIn(sealed.substring(0, Math.max(dot, 0)));
+              sessions.open(sealed.substring(dot + 1), secretOf(user, hashes.get(), shared));
+              return Rights.toEverything(user);
+            });
+  }
+
+  private Future<Rights> check(Caller caller, Credentials.Basic login) {
+    return logins
+        .check(login.user(), login.password(), caller.address())
+        .map(who -> Rights.toEverything(who.name()));
+  }
+
+  private Session start(Rights rights, Map<String, String> users, byte[] shared) {
+    Session inner =
+        sessions.start(rights, Map.of(), Instant.MAX, secretOf(rights.user(), users, shared));
+    String name = SecretBox.encode(rights.user().getBytes(UTF_8));
+    return new Session(rights, name + "." + inner.sealed(), inner.lifetime());
+  }
+
+  private static String userIn(String encoded) {
+    try {
+      return new String(SecretBox.decode(encoded), UTF_8);
+    } catch (IllegalArgumentException notBase64) {
+      throw Sessions.ended();
+    }
+  }
+
+  private static byte[] secretOf(String user, Map<String, String> users, byte[] shared) {
+    String hash = users.get(user);
+    if (hash == null) {
+      throw Sessions.ended();
+    }
+    return String.join("\n", SecretBox.encode(shared), user, hash).getBytes(UTF_8);
+  }
+}
