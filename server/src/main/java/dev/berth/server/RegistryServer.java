@@ -10,6 +10,7 @@ import dev.berth.server.metrics.Metrics;
 import dev.berth.server.signed.KeyFiles;
 import dev.berth.server.signed.SignatureRule;
 import dev.berth.server.tls.ServerTls;
+import dev.berth.server.ui.Ui;
 import dev.berth.server.webhook.Events;
 import dev.berth.server.webhook.Webhooks;
 import dev.berth.storage.RepositoryProbe;
@@ -80,6 +81,7 @@ public final class RegistryServer implements AutoCloseable {
           Webhooks.start(vertx, config, store.driver(), store.registry(), metrics, stops::push);
       KeyFiles keys = new KeyFiles(watcher);
       rules.require(keys::follow);
+      SignatureRule signatures = new SignatureRule(vertx, store.registry(), store.driver(), rules, keys);
       Api api =
           new Api(
               config,
@@ -87,11 +89,12 @@ public final class RegistryServer implements AutoCloseable {
               new RepositoryProbe(store.driver()),
               events,
               gate,
-              new SignatureRule(vertx, store.registry(), store.driver(), rules, keys),
+              signatures,
               log,
               tls,
               monitoring.health(),
-              metrics);
+              metrics,
+ () -> new Ui(vertx, config, gate, store.driver(), store.registry(), events, store.browser(signatures)));
       Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
       Chores chores = new Chores();
       stops.push(chores::close);

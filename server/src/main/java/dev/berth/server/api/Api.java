@@ -16,6 +16,7 @@ import dev.berth.server.http.Urls;
 import dev.berth.server.metrics.Metrics;
 import dev.berth.server.signed.SignatureRule;
 import dev.berth.server.tls.ServerTls;
+import dev.berth.server.ui.Ui;
 import dev.berth.server.webhook.Events;
 import dev.berth.storage.Registry;
 import dev.berth.storage.RepositoryProbe;
@@ -49,6 +50,7 @@ public final class Api {
   private final Challenges challenges;
   private final Health health;
   private final RequestMetrics metrics;
+  private final Optional<UiEntrance> ui;
 
   public Api(
       Config config,
@@ -60,7 +62,8 @@ public final class Api {
       AccessLog accessLog,
       ServerTls tls,
       Health health,
-      Metrics metrics) {
+      Metrics metrics,
+ Supplier<Ui> pages) {
     this.health = health;
     this.metrics = new RequestMetrics(metrics);
     this.prefix = config.http().prefix();
@@ -74,6 +77,7 @@ public final class Api {
     this.tokens = gate.tokenServer().map(server -> new TokenReplies(server, names));
     this.addresses = new ClientAddresses(config.http().trustedProxies());
     this.challenges = new Challenges(urls);
+    this.ui = config.uiEnabled() ? Optional.of(new UiEntrance(pages, urls)) : Optional.empty();
   }
 
   public void handle(HttpServerRequest request) {
@@ -123,12 +127,25 @@ public final class Api {
     HttpServerResponse response = exchange.response();
     Optional<X509Certificate> certificate = tls.verifiedPeer(request);
     String path = request.path() == null ? "" : request.path();
+    String below = path.startsWith(prefix) ? path.substring(prefix.length()) : "";
+    if (ui.isPresent()) {
+      boolean atRoot = path.equals("/") || path.equals(prefix) || below.equals("/");
+      if (below.equals("/ui") || (atRoot && UiEntrance.isBrowser(request))) {
+        return ui.get().redirect(response);
+      }
+      if (below.startsWith(UiEntrance.ROOT)) {
+        if (below.equals(UiEntrance.SESSION) && request.method().equals(HttpMethod.POST)) {
+          watch.loggingIn();
+        }
+        configuredHeaders.forEach(response::putHeader);
+        return ui.get().pages().answer(exchange, below.substring(UiEntrance.ROOT.length()), caller(request, certificate));
+      }
+    }
     if (path.equals("/")) {
       return response.putHeader(HttpHeaders.CACHE_CONTROL, "no-cache").end();
     }
     response.putHeader(Headers.API_VERSION, Headers.REGISTRY_2);
     configuredHeaders.forEach(response::putHeader);
-    String below = path.startsWith(prefix) ? path.substring(prefix.length()) : "";
     if (below.equals("/v2")) {
       return response
           .setStatusCode(301)
@@ -146,10 +163,7 @@ public final class Api {
       throw ApiError.UNSUPPORTED.because("this path takes only " + route.allow());
     }
     Caller caller =
-        new Caller(
-            Credentials.parse(request.getHeader(HttpHeaders.AUTHORIZATION)),
-            certificate,
-            addresses.of(request));
+caller(request, certificate);
     return answer(exchange, target, caller)
         .recover(
             failure ->
@@ -157,6 +171,13 @@ public final class Api {
                     failure instanceof Refusal refusal
                         ? explain(exchange, route, caller, refusal)
                         : failure));
+  }
+
+  private Caller caller(HttpServerRequest request, Optional<X509Certificate> certificate) {
+    return new Caller(
+        Credentials.parse(request.getHeader(HttpHeaders.AUTHORIZATION)),
+        certificate,
+        addresses.of(request));
   }
 
   private Future<Void> answer(Exchange exchange, Target target, Caller caller) {

@@ -10,7 +10,7 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.spi.LoggingEventBuilder;
 
 /** The log lines that say who did what, and from where. */
-final class Audit {
+public final class Audit {
   private static final Logger LOG = LoggerFactory.getLogger(Audit.class);
   private static final int MAX_USER_LENGTH = 256;
 
@@ -29,10 +29,7 @@ final class Audit {
           .addKeyValue("digest", request.response().headers().get(Headers.CONTENT_DIGEST))
           .log(put.extraTags().isEmpty() ? "pushed" : "pushed, with the tags " + put.extraTags());
     } else if (call instanceof Call.DeleteManifest delete) {
-      line(user, caller)
-          .addKeyValue("repository", delete.repo())
-          .addKeyValue("reference", delete.reference())
-          .log("deleted");
+deleted(user, caller, delete.repo(), delete.reference());
     } else if (call instanceof Call.DeleteBlob delete) {
       line(user, caller)
           .addKeyValue("repository", delete.repo())
@@ -50,11 +47,23 @@ final class Audit {
   /** Every client begins with an anonymous ping, and its refusal is no news. */
   static void refused(Refusal refusal, Route route, Caller caller, HttpServerRequest request) {
     if (route != Route.BASE || !(caller.credentials() instanceof Credentials.None)) {
-      line(refusal.user(), caller)
-          .addKeyValue("request", request.method().name() + " " + request.path())
-          .addKeyValue("reason", refusal.error().detail())
-          .log("refused");
+refused(refusal.user(), refusal.error(), caller, request);
     }
+  }
+
+  public static void refused(String user, ApiException why, Caller caller, HttpServerRequest request) {
+    line(user, caller)
+        .addKeyValue("request", request.method().name() + " " + request.path())
+        .addKeyValue("reason", why.detail())
+        .log("refused");
+  }
+
+  public static void deleted(String user, Caller caller, RepoName repo, Reference reference) {
+    line(user, caller).addKeyValue("repository", repo).addKeyValue("reference", reference).log("deleted");
+  }
+
+  public static void loggedIn(String user, Caller caller) {
+    line(user, caller).log("started a session");
   }
 
   private static LoggingEventBuilder line(String user, Caller caller) {

@@ -28,6 +28,9 @@ final class RequestMetrics {
 
     default void routed(Route route) {}
 
+    /** The request is the login form of the web pages. */
+    default void loggingIn() {}
+
     default void answered(Exchange exchange) {}
   }
 
@@ -87,6 +90,12 @@ final class RequestMetrics {
     private final long start = System.nanoTime();
     private Handler handler = unrouted;
     private @Nullable Route route;
+    private boolean login;
+
+    @Override
+    public void loggingIn() {
+      login = true;
+    }
 
     @Override
     public void routed(Route route) {
@@ -100,6 +109,8 @@ final class RequestMetrics {
       if (route != null) {
         handler.inFlight.decrement();
         countLogin(route, exchange);
+      } else if (login) {
+        countLogin(Route.TOKEN, exchange);
       }
       handler.record(exchange.request(), System.nanoTime() - start);
     }

@@ -60,7 +60,7 @@ final class TokenReplies {
                     exchange,
                     bytes ->
                         Future.succeededFuture(
-                            Query.parse(new String(bytes, UTF_8).replace("+", "%20"))))
+                            Query.parseForm(bytes)))
                 .compose(form -> post(caller, form))
             : server.issue(caller, scopes(query), aliases, is(query, "offline_token", "true"));
     return exchange

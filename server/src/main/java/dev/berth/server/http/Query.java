@@ -35,6 +35,11 @@ public final class Query {
     return new Query(values);
   }
 
+  /** A form's body, in which a plus sign is a space. */
+  public static Query parseForm(byte[] body) {
+    return parse(new String(body, UTF_8).replace("+", "%20"));
+  }
+
   /** Undoes percent-escapes. */
   public static String decode(String text) {
     if (text.indexOf('%') < 0) {

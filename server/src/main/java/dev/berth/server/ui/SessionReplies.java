@@ -1,0 +1,135 @@
+package dev.berth.server.ui;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.berth.auth.Caller;
+import dev.berth.auth.Credentials;
+import dev.berth.auth.Door;
+import dev.berth.auth.Door.Rights;
+import dev.berth.server.api.Audit;
+import dev.berth.server.http.Json;
+import dev.berth.server.http.Query;
+import dev.berth.server.http.SmallBodies;
+import dev.berth.server.http.Urls;
+import io.vertx.core.http.Cookie;
+import java.time.Duration;
+
+/** Logs a browser in and out, and says who it is. */
+final class SessionReplies {
+  private static final String COOKIE = "berth-session";
+
+  private final Door door;
+  private final Urls urls;
+  private final boolean readOnly;
+  private final SmallBodies forms =
+      new SmallBodies(
+          64 << 10, 8L << 20, () -> ApiError.UNSUPPORTED.because(413, "a form may be at most 64 KiB"));
+
+  SessionReplies(Door door, Urls urls, boolean readOnly) {
+    this.door = door;
+    this.urls = urls;
+    this.readOnly = readOnly;
+  }
+
+  /** Fails with UNAUTHORIZED where the page should ask for a login. */
+  Future<Rights> rights(Exchange exchange, Caller caller) {
+    return exchange
+        .onLoop(
+            cookie(exchange)
+                .map(sealed -> door.resume(caller, sealed).map(Optional::of))
+                .orElseGet(() -> door.visit(caller)))
+        .map(found -> found.orElseThrow(() -> ApiError.UNAUTHORIZED.because("log in first")))
+        .onSuccess(rights -> exchange.setUser(rights.user()));
+  }
+
+  Future<Void> describe(Exchange exchange, Caller caller) {
+    Optional<String> sealed = cookie(exchange);
+    if (sealed.isEmpty()) {
+      return withoutSession(exchange, caller);
+    }
+    return exchange
+        .onLoop(door.resume(caller, sealed.get()))
+        .compose(
+            rights -> send(exchange, Optional.of(rights), !rights.user().isEmpty() || door.form() == Door.Form.TOKEN),
+            failure ->
+                isUnauthorized(failure) ? logOut(exchange, caller) : Future.failedFuture(failure));
+  }
+
+  Future<Void> logIn(Exchange exchange, Caller caller) {
+    return exchange
+        .onLoop(forms.read(exchange, bytes -> check(exchange, caller, Query.parseForm(bytes))))
+        .compose(
+            session -> {
+              Audit.loggedIn(session.rights().user(), caller);
+              setCookie(exchange, session.sealed(), session.lifetime());
+              return send(exchange, Optional.of(session.rights()), true);
+            });
+  }
+
+  Future<Void> logOut(Exchange exchange, Caller caller) {
+    setCookie(exchange, "", Duration.ZERO);
+    return withoutSession(exchange, caller);
+  }
+
+  private Future<Door.Session> check(Exchange exchange, Caller caller, Query form) {
+    var typed =
+        new Credentials.Basic(form.first("username").orElse(""), form.first("password").orElse(""));
+    return exchange
+        .onLoop(door.logIn(caller, typed))
+        .onFailure(
+            failure -> {
+              if (failure instanceof ApiException error) {
+                Audit.refused(typed.user(), error, caller, exchange.request());
+              }
+            });
+  }
+
+  /** An {@code Authorization} header that a proxy left over must not keep the form away. */
+  private Future<Void> withoutSession(Exchange exchange, Caller caller) {
+    return exchange
+        .onLoop(door.visit(caller))
+        .compose(
+            rights -> send(exchange, rights, false),
+            failure ->
+                isUnauthorized(failure)
+                    ? send(exchange, Optional.empty(), false)
+                    : Future.failedFuture(failure));
+  }
+
+  private Future<Void> send(Exchange exchange, Optional<Rights> rights, boolean hasSession) {
+    exchange.setUser(rights.map(Rights::user).orElse(""));
+    String origin = urls.absolute(exchange.request(), "/");
+    return Json.send(
+        exchange,
+        json -> {
+          json.writeStringField("user", exchange.user());
+          json.writeStringField("login", door.form().name().toLowerCase(Locale.ROOT));
+          json.writeBooleanField("required", rights.isEmpty());
+          json.writeBooleanField("canLogOut", hasSession);
+          json.writeStringField("registry", origin.replaceFirst("^(?:\\w+://)?([^/]*).*", "$1"));
+          json.writeBooleanField("readOnly", readOnly);
+        });
+  }
+
+  private static Optional<String> cookie(Exchange exchange) {
+    return Optional.ofNullable(exchange.request().getCookie(COOKIE))
+        .map(Cookie::getValue)
+        .filter(value -> !value.isEmpty());
+  }
+
+  /** With no Path, a browser keeps it to {@code /ui/api}, under whatever prefix it sees. */
+  private void setCookie(Exchange exchange, String value, Duration lifetime) {
+    HttpServerRequest request = exchange.request();
+    boolean secure = request.isSSL() || urls.absolute(request, "/").startsWith("https:");
+    exchange
+        .response()
+        .putHeader(
+            HttpHeaders.SET_COOKIE,
+            "%s=%s; Max-Age=%s; HttpOnly; SameSite=Strict%s"
+                .formatted(COOKIE, value, lifetime.toSeconds(), secure ? "; Secure" : ""));
+  }
+
+  private static boolean isUnauthorized(Throwable failure) {
+    return failure instanceof ApiException error && error.error() == ApiError.UNAUTHORIZED;
+  }
+}
