@@ -81,7 +81,6 @@ public final class RegistryServer implements AutoCloseable {
           Webhooks.start(vertx, config, store.driver(), store.registry(), metrics, stops::push);
       KeyFiles keys = new KeyFiles(watcher);
       rules.require(keys::follow);
-      SignatureRule signatures = new SignatureRule(vertx, store.registry(), store.driver(), rules, keys);
       Api api =
           new Api(
               config,
@@ -89,12 +88,20 @@ public final class RegistryServer implements AutoCloseable {
               new RepositoryProbe(store.driver()),
               events,
               gate,
-              signatures,
+              new SignatureRule(vertx, store.registry(), store.driver(), rules, keys),
               log,
               tls,
               monitoring.health(),
               metrics,
- () -> new Ui(vertx, config, gate, store.driver(), store.registry(), events, store.browser(signatures)));
+              () ->
+                  new Ui(
+                      vertx,
+                      config,
+                      gate,
+                      store.driver(),
+                      store.registry(),
+                      events,
+                      store.browser(vertx, config, rules, keys)));
       Listener listener = Listener.open(vertx, loops, config.http(), limits, api, tls);
       Chores chores = new Chores();
       stops.push(chores::close);

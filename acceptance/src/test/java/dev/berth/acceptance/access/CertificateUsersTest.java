@@ -101,6 +101,40 @@ class CertificateUsersTest {
     assertThat(push("robot", ALICES_PASSWORD, "alice")).isEqualTo(202);
   }
 
+  @Test
+  void thePagesKnowAUserByCertificate(@TempDir Path folder) throws Exception {
+    start(folder, "certificates: identify\n", "verify-client-cert-if-given");
+
+    assertThat(send("robot", NONE, "GET", "/ui/api/session").body())
+        .contains("\"user\":\"robot\"", "\"canLogOut\":false");
+    assertThat(send(NONE, NONE, "GET", "/ui/api/repositories").statusCode()).isEqualTo(401);
+  }
+
+  @Test
+  void withBothASessionCountsOnlyBesideItsCertificate(@TempDir Path folder) throws Exception {
+    start(folder, "certificates: both\n", "verify-client-cert-if-given");
+    URI api = URI.create("https://" + server.authority() + "/ui/api/");
+    HttpRequest login =
+        HttpRequest.newBuilder(api.resolve("session"))
+            .header("X-Berth-UI", "1")
+            .POST(
+                HttpRequest.BodyPublishers.ofString(
+                    "username=alice&password=" + Users.password("alice")))
+            .build();
+    var ignored = HttpResponse.BodyHandlers.discarding();
+    assertThat(clients.get("robot").send(login, ignored).statusCode()).isEqualTo(401);
+    String cookie =
+        clients.get("alice").send(login, ignored).headers().firstValue("Set-Cookie").orElseThrow();
+    assertThat(cookie).endsWith("; Secure");
+
+    HttpRequest list =
+        HttpRequest.newBuilder(api.resolve("repositories"))
+            .header("Cookie", cookie.split(";", 2)[0])
+            .build();
+    assertThat(clients.get("alice").send(list, ignored).statusCode()).isEqualTo(200);
+    assertThat(clients.get("robot").send(list, ignored).statusCode()).isEqualTo(401);
+  }
+
   private void start(Path folder, String mode, String clientAuth) throws IOException {
     String tls =
         "tls: {certificate: %s, key: %s, clientcas: [%s], clientauth: %s}"

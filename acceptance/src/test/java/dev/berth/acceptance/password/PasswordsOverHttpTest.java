@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.berth.acceptance.api.Request;
+import dev.berth.acceptance.api.Tab;
 import dev.berth.acceptance.api.TestServer;
 import dev.berth.acceptance.rig.Programs;
 import java.nio.file.Path;
@@ -45,6 +46,22 @@ class PasswordsOverHttpTest {
       for (String bob : new String[] {"bob", "BOB", " bob ", "ｂob"}) {
         push(server, "open/app", bob + ":bob-secret").send().expectError(403, "DENIED");
       }
+    }
+  }
+
+  @Test
+  void aSessionEndsWhenItsUserLeavesTheDirectory() throws Exception {
+    try (var slapd = new Slapd(folder);
+        TestServer server = ldapServer(slapd)) {
+      Tab alice = new Tab(server.client()).logIn("ALICE", "alice-secret");
+      Tab bob = new Tab(server.client()).logIn("bob", "bob-secret");
+      assertThat(bob.user()).isEqualTo("bob");
+
+      slapd.remove("uid=bob,ou=people,dc=test");
+      bob.get("repositories").expect(401);
+      assertThat(alice.user()).isEqualTo("alice");
+      slapd.stop();
+      alice.get("session").expect(503).expectNoHeader("Set-Cookie");
     }
   }
 

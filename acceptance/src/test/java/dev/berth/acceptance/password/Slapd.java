@@ -111,6 +111,13 @@ final class Slapd implements AutoCloseable {
         .run(options);
   }
 
+  void remove(String dn) throws IOException, InterruptedException {
+    stop();
+    Files.writeString(folder.resolve("change.ldif"), "dn: " + dn + "\nchangetype: delete\n");
+    Programs.HOST.run("slapmodify", "-f", file("slapd.conf"), "-l", file("change.ldif"));
+    start();
+  }
+
   void stop() {
     daemon.close();
   }

@@ -32,6 +32,7 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
  * A request's way through the server: parse it, authorize it, answer it, report a failure, log it.
@@ -63,7 +64,7 @@ public final class Api {
       ServerTls tls,
       Health health,
       Metrics metrics,
- Supplier<Ui> pages) {
+      Supplier<Ui> pages) {
     this.health = health;
     this.metrics = new RequestMetrics(metrics);
     this.prefix = config.http().prefix();
@@ -138,7 +139,10 @@ public final class Api {
           watch.loggingIn();
         }
         configuredHeaders.forEach(response::putHeader);
-        return ui.get().pages().answer(exchange, below.substring(UiEntrance.ROOT.length()), caller(request, certificate));
+        return ui.get()
+            .pages()
+            .answer(
+                exchange, below.substring(UiEntrance.ROOT.length()), caller(request, certificate));
       }
     }
     if (path.equals("/")) {
@@ -162,8 +166,7 @@ public final class Api {
       response.putHeader(HttpHeaders.ALLOW, route.allow());
       throw ApiError.UNSUPPORTED.because("this path takes only " + route.allow());
     }
-    Caller caller =
-caller(request, certificate);
+    Caller caller = caller(request, certificate);
     return answer(exchange, target, caller)
         .recover(
             failure ->

@@ -4,6 +4,9 @@ import dev.berth.auth.Caller;
 import dev.berth.auth.Credentials;
 import dev.berth.auth.Refusal;
 import dev.berth.auth.TokenServer;
+import dev.berth.oci.ApiException;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
 import io.vertx.core.http.HttpServerRequest;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,7 +32,7 @@ public final class Audit {
           .addKeyValue("digest", request.response().headers().get(Headers.CONTENT_DIGEST))
           .log(put.extraTags().isEmpty() ? "pushed" : "pushed, with the tags " + put.extraTags());
     } else if (call instanceof Call.DeleteManifest delete) {
-deleted(user, caller, delete.repo(), delete.reference());
+      deleted(user, caller, delete.repo(), delete.reference());
     } else if (call instanceof Call.DeleteBlob delete) {
       line(user, caller)
           .addKeyValue("repository", delete.repo())
@@ -47,11 +50,12 @@ deleted(user, caller, delete.repo(), delete.reference());
   /** Every client begins with an anonymous ping, and its refusal is no news. */
   static void refused(Refusal refusal, Route route, Caller caller, HttpServerRequest request) {
     if (route != Route.BASE || !(caller.credentials() instanceof Credentials.None)) {
-refused(refusal.user(), refusal.error(), caller, request);
+      refused(refusal.user(), refusal.error(), caller, request);
     }
   }
 
-  public static void refused(String user, ApiException why, Caller caller, HttpServerRequest request) {
+  public static void refused(
+      String user, ApiException why, Caller caller, HttpServerRequest request) {
     line(user, caller)
         .addKeyValue("request", request.method().name() + " " + request.path())
         .addKeyValue("reason", why.detail())
@@ -59,7 +63,10 @@ refused(refusal.user(), refusal.error(), caller, request);
   }
 
   public static void deleted(String user, Caller caller, RepoName repo, Reference reference) {
-    line(user, caller).addKeyValue("repository", repo).addKeyValue("reference", reference).log("deleted");
+    line(user, caller)
+        .addKeyValue("repository", repo)
+        .addKeyValue("reference", reference)
+        .log("deleted");
   }
 
   public static void loggedIn(String user, Caller caller) {

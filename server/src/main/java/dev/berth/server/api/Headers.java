@@ -14,7 +14,8 @@ final class Headers {
 
   private static final CharSequence POLICY = HttpHeaders.createOptimized("Content-Security-Policy");
   private static final CharSequence SANDBOX = HttpHeaders.createOptimized("sandbox");
-  private static final CharSequence TYPE_OPTIONS = HttpHeaders.createOptimized("X-Content-Type-Options");
+  private static final CharSequence TYPE_OPTIONS =
+      HttpHeaders.createOptimized("X-Content-Type-Options");
   private static final CharSequence NO_SNIFF = HttpHeaders.createOptimized("nosniff");
 
   private Headers() {}
@@ -22,6 +23,10 @@ final class Headers {
   /** Names the content of a reply, and keeps a browser from running it as the registry's own. */
   static HttpServerResponse identify(HttpServerResponse response, Digest digest) {
     String text = digest.toString();
-    return response.putHeader(POLICY, SANDBOX).putHeader(TYPE_OPTIONS, NO_SNIFF).putHeader(CONTENT_DIGEST, text).putHeader(HttpHeaders.ETAG, '"' + text + '"');
+    return response
+        .putHeader(POLICY, SANDBOX)
+        .putHeader(TYPE_OPTIONS, NO_SNIFF)
+        .putHeader(CONTENT_DIGEST, text)
+        .putHeader(HttpHeaders.ETAG, '"' + text + '"');
   }
 }

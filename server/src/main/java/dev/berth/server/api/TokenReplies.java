@@ -56,11 +56,7 @@ final class TokenReplies {
     Future<Grant> granted =
         exchange.request().method().equals(HttpMethod.POST)
             ? forms
-                .read(
-                    exchange,
-                    bytes ->
-                        Future.succeededFuture(
-                            Query.parseForm(bytes)))
+                .read(exchange, bytes -> Future.succeededFuture(Query.parseForm(bytes)))
                 .compose(form -> post(caller, form))
             : server.issue(caller, scopes(query), aliases, is(query, "offline_token", "true"));
     return exchange

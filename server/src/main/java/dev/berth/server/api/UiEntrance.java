@@ -1,6 +1,13 @@
 package dev.berth.server.api;
 
+import dev.berth.server.http.Urls;
 import dev.berth.server.ui.Ui;
+import io.vertx.core.Future;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.HttpServerResponse;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Leads a browser to the web pages, and loads them when they are first asked for. */

@@ -1,18 +1,24 @@
 package dev.berth.server.ui;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.berth.auth.Caller;
 import dev.berth.auth.Credentials;
 import dev.berth.auth.Door;
 import dev.berth.auth.Door.Rights;
+import dev.berth.oci.ApiError;
+import dev.berth.oci.ApiException;
 import dev.berth.server.api.Audit;
+import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Json;
 import dev.berth.server.http.Query;
 import dev.berth.server.http.SmallBodies;
 import dev.berth.server.http.Urls;
+import io.vertx.core.Future;
 import io.vertx.core.http.Cookie;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpServerRequest;
 import java.time.Duration;
+import java.util.Locale;
+import java.util.Optional;
 
 /** Logs a browser in and out, and says who it is. */
 final class SessionReplies {
@@ -23,7 +29,9 @@ final class SessionReplies {
   private final boolean readOnly;
   private final SmallBodies forms =
       new SmallBodies(
-          64 << 10, 8L << 20, () -> ApiError.UNSUPPORTED.because(413, "a form may be at most 64 KiB"));
+          64 << 10,
+          8L << 20,
+          () -> ApiError.UNSUPPORTED.because(413, "a form may be at most 64 KiB"));
 
   SessionReplies(Door door, Urls urls, boolean readOnly) {
     this.door = door;
@@ -36,7 +44,7 @@ final class SessionReplies {
     return exchange
         .onLoop(
             cookie(exchange)
-                .map(sealed -> door.resume(caller, sealed).map(Optional::of))
+                .map(value -> door.resume(caller, value).map(Optional::of))
                 .orElseGet(() -> door.visit(caller)))
         .map(found -> found.orElseThrow(() -> ApiError.UNAUTHORIZED.because("log in first")))
         .onSuccess(rights -> exchange.setUser(rights.user()));
@@ -50,7 +58,11 @@ final class SessionReplies {
     return exchange
         .onLoop(door.resume(caller, sealed.get()))
         .compose(
-            rights -> send(exchange, Optional.of(rights), !rights.user().isEmpty() || door.form() == Door.Form.TOKEN),
+            rights ->
+                send(
+                    exchange,
+                    Optional.of(rights),
+                    !rights.user().isEmpty() || door.form() == Door.Form.TOKEN),
             failure ->
                 isUnauthorized(failure) ? logOut(exchange, caller) : Future.failedFuture(failure));
   }

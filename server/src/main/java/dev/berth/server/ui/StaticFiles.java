@@ -4,6 +4,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.berth.oci.Algorithm;
 import dev.berth.server.http.Downloads;
+import dev.berth.server.http.Exchange;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpServerResponse;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 
 /** The page and the files that {@code files.txt} lists. No request ever names a resource. */
 final class StaticFiles {

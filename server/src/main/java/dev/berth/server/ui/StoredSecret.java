@@ -2,7 +2,13 @@ package dev.berth.server.ui;
 
 import dev.berth.auth.Door;
 import dev.berth.storage.Layout;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Driver;
+import io.vertx.core.Future;
 import java.security.SecureRandom;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The secret for sessions in the modes that have no key of their own. It is read for each request,

@@ -1,11 +1,27 @@
 package dev.berth.server.ui;
 
-import dev.berth.auth.Door;
 import dev.berth.auth.Caller;
+import dev.berth.auth.Door;
+import dev.berth.auth.Gate;
+import dev.berth.config.Config;
+import dev.berth.oci.ApiError;
+import dev.berth.oci.ApiException;
 import dev.berth.server.api.Audit;
 import dev.berth.server.browse.Browser;
+import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Urls;
 import dev.berth.server.webhook.Events;
+import dev.berth.storage.Registry;
+import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Driver;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerRequest;
+import java.time.Clock;
+import java.util.List;
+import java.util.function.Supplier;
 
 /** Answers everything below {@code /ui/}. */
 public final class Ui {
@@ -100,7 +116,9 @@ public final class Ui {
 
   /** A failed login has its own line, with the name that was tried. */
   private static void audit(Exchange exchange, Caller caller, Throwable failure) {
-    if (failure instanceof ApiException error && (error.status() == 401 || error.status() == 403) && !exchange.request().method().equals(HttpMethod.POST)) {
+    if (failure instanceof ApiException error
+        && (error.status() == 401 || error.status() == 403)
+        && !exchange.request().method().equals(HttpMethod.POST)) {
       Audit.refused(exchange.user(), error, caller, exchange.request());
     }
   }

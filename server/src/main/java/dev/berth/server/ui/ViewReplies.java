@@ -2,17 +2,32 @@ package dev.berth.server.ui;
 
 import dev.berth.auth.Caller;
 import dev.berth.auth.Door.Rights;
+import dev.berth.oci.ApiError;
+import dev.berth.oci.ApiException;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
 import dev.berth.server.api.Audit;
 import dev.berth.server.browse.Browser;
 import dev.berth.server.browse.TagQuery;
 import dev.berth.server.browse.ViewJson;
 import dev.berth.server.browse.Viewer;
 import dev.berth.server.http.Downloads;
+import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Json;
 import dev.berth.server.http.Numbers;
 import dev.berth.server.http.Query;
 import dev.berth.server.webhook.Events;
 import dev.berth.storage.ForwardingRegistry;
+import dev.berth.storage.Registry;
+import io.vertx.core.Future;
+import io.vertx.core.http.HttpHeaders;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** The JSON behind the pages. */
 record ViewReplies(Supplier<Browser> browser, Registry registry, Events events) {

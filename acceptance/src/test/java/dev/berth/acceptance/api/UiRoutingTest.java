@@ -1,0 +1,101 @@
+package dev.berth.acceptance.api;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Where the web pages are served, and with which headers. */
+class UiRoutingTest {
+  private static final String HTML = "text/html,application/xhtml+xml,*/*;q=0.8";
+  private static TestServer server;
+
+  @BeforeAll
+  static void start() {
+    server = TestServer.inMemory().http("prefix: /reg/").start();
+  }
+
+  @AfterAll
+  static void stop() {
+    server.close();
+  }
+
+  @Test
+  void aBrowserIsLedToThePagesAndAProbeIsNot() {
+    Client client = server.client();
+    for (String path : List.of("/", "/reg", "/reg/", "/reg/ui")) {
+      client
+          .request("GET", path)
+          .header("Accept", HTML)
+          .send()
+          .expect(302)
+          .expectHeader("Location", "/reg/ui/");
+    }
+    client.get("/").expect(200);
+    client.request("GET", "/").header("Accept", "*/*").send().expect(200);
+    client
+        .request("GET", "/")
+        .header("Accept", HTML)
+        .header("User-Agent", "Java/17")
+        .send()
+        .expect(200);
+    client.get("/ui/").expect(404);
+  }
+
+  @Test
+  void thePageIsGuardedAndRevalidated() {
+    Reply page =
+        server
+            .client()
+            .get("/reg/ui/tags?repository=a")
+            .expect(200)
+            .expectHeader("X-Frame-Options", "DENY")
+            .expectHeader("X-Content-Type-Options", "nosniff");
+    assertThat(page.header("Content-Security-Policy"))
+        .contains("default-src 'none'")
+        .doesNotContain("unsafe");
+    assertThat(page.text()).doesNotContain("{{base}}");
+    server
+        .client()
+        .request("GET", "/reg/ui/")
+        .header("If-None-Match", page.header("ETag"))
+        .send()
+        .expect(304);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "static/files.txt",
+        "static/Ui.class",
+        "static/../Store.class",
+        "static/",
+        "api/x"
+      })
+  void onlyListedFilesAreServed(String path) {
+    server.client().get("/reg/ui/" + path).expectError(404);
+  }
+
+  @Test
+  void turnedOffThereIsNoTraceOfThemButContentStaysInert() {
+    try (TestServer off = TestServer.inMemory().section("ui: {enabled: false}").start()) {
+      off.client().request("GET", "/").header("Accept", HTML).send().expect(200);
+      for (String path : List.of("/ui", "/ui/", "/ui/api/repositories")) {
+        off.client().get(path).expect(404);
+      }
+      Repo repo = off.newRepo();
+      repo.pushImage("1");
+      Content script = repo.pushBlob(Content.of("text/javascript", "alert(1)"));
+      Reply blob = repo.getBlob(script).expectHeader("Content-Type", "application/octet-stream");
+      for (Reply reply : List.of(blob, repo.getManifest("1"))) {
+        reply
+            .expectHeader("Content-Security-Policy", "sandbox")
+            .expectHeader("X-Content-Type-Options", "nosniff");
+      }
+    }
+  }
+}
