@@ -1,0 +1,71 @@
+package dev.berth.cli.manage;
+
+import dev.berth.cli.remote.Connection;
+import dev.berth.cli.remote.Exit;
+import dev.berth.cli.remote.Location;
+import dev.berth.cli.gc.Words;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import dev.berth.oci.Tag;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.ImageConfig;
+import dev.berth.oci.Descriptor;
+import dev.berth.storage.Referrer;
+import io.vertx.core.Future;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** Fetches the configs of images. */
+final class Configs {
+  private Configs() {}
+
+  /** Empty for an index, an artifact, and a config that is missing, too large or not JSON. */
+  static Future<Optional<ImageConfig>> of(RemoteRegistry registry, RepoName repo, Manifest manifest) {
+    Optional<Descriptor> config =
+        manifest.config().filter(one -> ImageConfig.isImageConfig(one.mediaType()));
+    return Futures.flatMap(config, one -> fetch(registry, repo, one.digest()))
+        .recover(
+            failure ->
+                RemoteRefusal.isNotFound(failure)
+                    ? Future.succeededFuture(Optional.empty())
+                    : Future.failedFuture(failure));
+  }
+
+  private static Future<Optional<ImageConfig>> fetch(RemoteRegistry registry, RepoName repo, Digest digest) {
+    return registry
+        .openBlob(repo, digest, 0)
+        .compose(
+            blob -> {
+              if (blob.size() > ImageConfig.MAX_BYTES) {
+                blob.bytes().close();
+                return Future.succeededFuture(Optional.empty());
+              }
+              ByteBuffer whole = ByteBuffer.allocate((int) blob.size());
+              return blob.bytes()
+                  .drainTo(
+                      batch -> {
+                        batch.forEach(whole::put);
+                        return Future.succeededFuture();
+                      })
+                  .andThen(ended -> blob.bytes().close())
+                  .map(all -> verified(whole.array(), digest));
+            });
+  }
+
+  private static Optional<ImageConfig> verified(byte[] bytes, Digest digest) {
+    if (!digest.algorithm().digest(bytes).equals(digest)) {
+      throw Exit.FAILED.because("the config " + digest + " does not match its digest");
+    }
+    return ImageConfig.parse(bytes);
+  }
+
+  /** BuildKit gives its attestations the platform unknown/unknown. */
+  static boolean isReal(Descriptor.Platform platform) {
+    return !platform.os().equals("unknown");
+  }
+
+  static String name(Descriptor.Platform platform) {
+    return platform.os() + "/" + platform.architecture() + (platform.variant().isEmpty() ? "" : "/" + platform.variant());
+  }
+}

@@ -1,0 +1,82 @@
+package dev.berth.cli.manage;
+
+import dev.berth.cli.remote.Connection;
+import dev.berth.cli.remote.Exit;
+import dev.berth.cli.remote.Failure;
+import dev.berth.cli.remote.Location;
+import dev.berth.cli.gc.Words;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import dev.berth.oci.Tag;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Descriptor;
+import dev.berth.storage.Referrer;
+import io.vertx.core.Future;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "du", description = "Show what takes the space, with shared layers counted once.")
+public final class DuCommand extends ManageCommand {
+  @Parameters(paramLabel = "REFERENCE", description = "HOST[/REPOSITORY[:TAG|@DIGEST]]")
+  String reference = "";
+
+  private final Usage usage = new Usage();
+  private final List<String> unreadable = new ArrayList<>();
+
+  @Override
+  protected void execute() throws IOException {
+    Location location = Location.parse(reference);
+    try (Connection connection = connect(location)) {
+      if (location.repository().isEmpty()) {
+        Repository.catalog(connection).forEach(name -> addWhole(new Repository(connection, name)));
+      } else {
+        addImages(new Repository(connection, location.repo()), location.reference());
+      }
+    }
+    report(location.repository().isEmpty() ? "REPOSITORY" : "TAG");
+    Repository.requireNone(unreadable);
+  }
+
+  private void addWhole(Repository repository) {
+    try {
+      repository.readTags(repository.tags());
+    } catch (RemoteRefusal refusal) {
+      // A catalog may list a repository that has no tags, or that the caller may not pull.
+      if (!RemoteRefusal.isNotFound(refusal)) {
+        unreadable.add(repository.name() + ": " + refusal.getMessage());
+        return;
+      }
+    }
+    usage.add(repository.name().path(), repository.parts(repository.digests()));
+    unreadable.addAll(repository.unreadable());
+  }
+
+  private void addImages(Repository repository, Optional<Reference> only) {
+    if (only.isPresent()) {
+      Digest digest = repository.read(only.get()).digest();
+      usage.add(only.get().toString(), repository.parts(List.of(digest)));
+    } else {
+      List<Tag> tags = repository.tags();
+      repository.readTags(tags);
+      for (Tag tag : tags) {
+        usage.add(tag.name(), repository.parts(repository.digestOf(tag).stream().toList()));
+      }
+    }
+    unreadable.addAll(repository.unreadable());
+  }
+
+  private void report(String heading) {
+    Table table = new Table().row(heading, "SIZE", "UNIQUE");
+    JsonArray entries = new JsonArray();
+    for (Usage.Row row : usage.rows()) {
+      table.row(row.name(), Words.size(row.size()), Words.size(row.unique()));
+      entries.add(JsonObject.of("name", row.name(), "size", row.size(), "unique", row.unique()));
+    }
+    if (json) {
+      print(JsonObject.of("entries", entries, "total", usage.total()));
+    } else {
+      table.row("(total)", Words.size(usage.total())).print(out());
+    }
+  }
+}

@@ -1,0 +1,78 @@
+package dev.berth.cli.manage;
+
+import dev.berth.cli.remote.Connection;
+import dev.berth.cli.remote.Exit;
+import dev.berth.cli.remote.Location;
+import dev.berth.cli.gc.Words;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import dev.berth.oci.Tag;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.ImageConfig;
+import dev.berth.oci.Descriptor;
+import dev.berth.storage.Referrer;
+import io.vertx.core.Future;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "inspect", description = "Show an image, an index or an artifact.")
+public final class InspectCommand extends ManageCommand {
+  @Parameters(paramLabel = "REFERENCE", description = "HOST/REPOSITORY[:TAG|@DIGEST]")
+  String reference = "";
+
+  @Option(names = "--platform", paramLabel = "OS/ARCH[/VARIANT]", description = "Show this image of an index.")
+  String platform = "";
+
+  @Override
+  protected void execute() throws IOException {
+    Location location = Location.parse(reference);
+    RepoName name = location.repo();
+    try (Connection connection = connect(location)) {
+      Repository repository = new Repository(connection, name);
+      Manifest named = repository.read(location.referenceOrLatest());
+      Manifest manifest =
+          platform.isEmpty() || named.children().isEmpty() ? named : repository.read(chosen(named));
+      Optional<ImageConfig> config = repository.ask(registry -> Configs.of(registry, name, manifest));
+      if (!platform.isEmpty() && named.children().isEmpty()
+          && config.flatMap(ImageConfig::platform).filter(this::isWanted).isEmpty()) {
+        throw Exit.NOT_FOUND.because(location + " is not an image for " + platform);
+      }
+      Inspection inspection =
+          new Inspection(location.naming(manifest.digest()), repository, manifest, config,
+              attached(repository, manifest.digest()));
+      if (json) {
+        print(inspection.json());
+      } else {
+        inspection.print(out());
+      }
+      Repository.requireNone(repository.unreadable());
+    }
+  }
+
+  private Digest chosen(Manifest index) {
+    return index.children().stream()
+        .filter(child -> child.platform().filter(this::isWanted).isPresent())
+        .map(Descriptor::digest)
+        .findFirst()
+        .orElseThrow(() -> Exit.NOT_FOUND.because("the index has no image for " + platform));
+  }
+
+  private boolean isWanted(Descriptor.Platform offered) {
+    return (Configs.name(offered) + "/").startsWith(platform + "/");
+  }
+
+  /** The referrers, and what cosign 2 keeps under tags. */
+  private static List<Inspection.Attached> attached(Repository repository, Digest subject) {
+    List<Inspection.Attached> found = new ArrayList<>();
+    for (Referrer one : repository.ask(registry -> registry.referrers(repository.name(), subject, Optional.empty()))) {
+      found.add(new Inspection.Attached(one.digest(), one.artifactType().orElse(one.mediaType())));
+    }
+    for (String suffix : List.of("sig", "att", "sbom")) {
+      Tag tag = new Tag(subject.referrersTag() + "." + suffix);
+      repository.readTags(List.of(tag));
+      repository.digestOf(tag).ifPresent(digest -> found.add(new Inspection.Attached(digest, "cosign ." + suffix)));
+    }
+    return found;
+  }
+}

@@ -1,0 +1,121 @@
+package dev.berth.cli.manage;
+
+import dev.berth.cli.remote.Connection;
+import dev.berth.cli.remote.Exit;
+import dev.berth.cli.remote.Location;
+import dev.berth.cli.gc.Words;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import dev.berth.oci.Tag;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.ImageConfig;
+import dev.berth.oci.Descriptor;
+import dev.berth.storage.Referrer;
+import io.vertx.core.Future;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "ls", description = "List a registry's repositories, or a repository's tags.")
+public final class LsCommand extends ManageCommand {
+  private record Summary(List<String> platforms, Optional<Instant> created) {}
+
+  @Parameters(paramLabel = "REFERENCE", description = "HOST[/REPOSITORY[:TAG]]")
+  String reference = "";
+
+  @Option(names = "--match", paramLabel = "PATTERN", description = "Only names that match, such as 'team/**' or 'v1.*'.")
+  List<String> patterns = new ArrayList<>();
+
+  @Option(names = {"-q", "--quiet"}, description = "Only the names, which needs no manifest read.")
+  boolean quiet;
+
+  @Override
+  protected void execute() throws IOException {
+    Location location = Location.parse(reference);
+    Predicate<String> matches = anyOf(patterns);
+    if (location.digest().isPresent()) {
+      throw Exit.USAGE.because("ls lists names; berth inspect shows a digest");
+    }
+    try (Connection connection = connect(location)) {
+      if (location.repository().isEmpty()) {
+        names("repositories", Repository.catalog(connection).stream().map(RepoName::path).filter(matches).toList());
+        return;
+      }
+      Repository repository = new Repository(connection, location.repo());
+      List<Tag> tags =
+          repository.tags().stream()
+              .filter(tag -> matches.test(tag.name()) && location.tag().orElse(tag).equals(tag))
+              .toList();
+      if (tags.isEmpty() && location.tag().isPresent()) {
+        throw Exit.NOT_FOUND.because("there is no " + location);
+      }
+      if (quiet) {
+        names("tags", tags.stream().map(Tag::name).toList());
+      } else {
+        details(repository, tags);
+      }
+    }
+  }
+
+  private void names(String kind, List<String> names) {
+    if (json) {
+      print(JsonObject.of(kind, names.stream().map(name -> JsonObject.of("name", name)).toList()));
+    } else {
+      names.forEach(out()::println);
+    }
+  }
+
+  private void details(Repository repository, List<Tag> tags) {
+    repository.readTags(tags);
+    Map<Digest, Summary> summaries = new HashMap<>();
+    repository.askEach(
+        tags.stream().flatMap(tag -> repository.digestOf(tag).stream()).distinct()
+            .flatMap(digest -> repository.manifest(digest).stream()).toList(),
+        (registry, manifest) ->
+            summary(registry, repository, manifest).onSuccess(one -> summaries.put(manifest.digest(), one)));
+    Table table = new Table().row("TAG", "DIGEST", "SIZE", "CREATED", "PLATFORMS");
+    JsonArray entries = new JsonArray();
+    for (Tag tag : tags) {
+      JsonObject entry = JsonObject.of("name", tag.name());
+      entries.add(entry);
+      Optional<Manifest> manifest = repository.digestOf(tag).flatMap(repository::manifest);
+      if (manifest.isEmpty()) {
+        table.row(tag, "-", "-", "-", "-");
+        continue;
+      }
+      Digest digest = manifest.get().digest();
+      Summary summary = Objects.requireNonNull(summaries.get(digest));
+      long size = repository.size(digest);
+      entry.put("digest", digest.toString()).put("mediaType", manifest.get().mediaType())
+          .put("size", size).put("platforms", summary.platforms());
+      summary.created().ifPresent(time -> entry.put("created", time.toString()));
+      table.row(tag, Table.brief(digest), Words.size(size),
+          summary.created().map(time -> time.truncatedTo(ChronoUnit.SECONDS).toString()).orElse("-"),
+          summary.platforms().isEmpty() ? "-" : String.join(",", summary.platforms()));
+    }
+    if (json) {
+      print(JsonObject.of("tags", entries));
+    } else {
+      table.print(out());
+    }
+    Repository.requireNone(repository.unreadable());
+  }
+
+  /** An index has the date of its first image. */
+  private static Future<Summary> summary(RemoteRegistry registry, Repository repository, Manifest manifest) {
+    Manifest first =
+        repository.children(manifest.digest()).stream()
+            .flatMap(child -> repository.manifest(child).stream()).findFirst().orElse(manifest);
+    return Configs.of(registry, repository.name(), first)
+        .map(
+            config -> {
+              Stream<Descriptor.Platform> platforms =
+                  manifest.children().isEmpty()
+                      ? config.flatMap(ImageConfig::platform).stream()
+                      : manifest.children().stream().flatMap(child -> child.platform().stream());
+              return new Summary(
+                  platforms.filter(Configs::isReal).map(Configs::name).distinct().toList(),
+                  config.flatMap(ImageConfig::created));
+            });
+  }
+}

@@ -1,0 +1,173 @@
+package dev.berth.cli.manage;
+
+import dev.berth.cli.remote.Connection;
+import dev.berth.cli.remote.Exit;
+import dev.berth.cli.remote.Failure;
+import dev.berth.cli.remote.Location;
+import dev.berth.cli.gc.Words;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import dev.berth.oci.Tag;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Descriptor;
+import dev.berth.storage.Referrer;
+import io.vertx.core.Future;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** What has been read of one repository: where tags point, and the manifests below them. */
+final class Repository {
+  private static final int AT_ONCE = 8;
+  private static final int MAX_MANIFESTS = 200_000;
+
+  private final Connection connection;
+  private final RepoName name;
+  private final Map<Tag, Digest> tagged = new HashMap<>();
+  private final Map<Digest, Manifest> manifests = new HashMap<>();
+  private final Set<Digest> asked = new HashSet<>();
+  private final List<String> unreadable = new ArrayList<>();
+
+  Repository(Connection connection, RepoName name) {
+    this.connection = connection;
+    this.name = name;
+  }
+
+  static List<RepoName> catalog(Connection connection) {
+    return connection.await(() -> connection.registry().repositories(PageRequest.ALL)).entries();
+  }
+
+  RepoName name() {
+    return name;
+  }
+
+  <T> T ask(Function<RemoteRegistry, Future<T>> call) {
+    return connection.await(() -> call.apply(connection.registry()));
+  }
+
+  <T, R> List<R> askEach(List<T> items, BiFunction<RemoteRegistry, T, Future<R>> call) {
+    return ask(registry -> Futures.map(items, AT_ONCE, item -> call.apply(registry, item)));
+  }
+
+  List<Tag> tags() {
+    return ask(registry -> registry.tags(name, PageRequest.ALL)).entries();
+  }
+
+  /** Reads a manifest that must be there, and what lies below it. */
+  Manifest read(Reference reference) {
+    Manifest manifest = ask(registry -> registry.manifest(name, reference));
+    asked.add(manifest.digest());
+    manifests.put(manifest.digest(), manifest);
+    readManifests(childrenOf(manifest));
+    return manifest;
+  }
+
+  void readTags(List<Tag> tags) {
+    askEach(
+        tags.stream().filter(tag -> !tagged.containsKey(tag)).toList(),
+        (registry, tag) ->
+            keep(tag, registry.headManifest(name, tag), head -> tagged.put(tag, head.digest())));
+    readManifests(tagged.values());
+  }
+
+  /** Reads the referrers of all that was read, and theirs. */
+  void readReferrers() {
+    Set<Digest> done = new HashSet<>();
+    while (done.size() < manifests.size()) {
+      List<Digest> subjects = manifests.keySet().stream().filter(done::add).toList();
+      readManifests(
+          askEach(subjects, (registry, one) -> registry.referrers(name, one, Optional.empty()))
+              .stream().flatMap(List::stream).map(Referrer::digest).toList());
+    }
+  }
+
+  private void readManifests(Collection<Digest> roots) {
+    List<Digest> level = roots.stream().filter(asked::add).toList();
+    while (!level.isEmpty()) {
+      if (asked.size() > MAX_MANIFESTS) {
+        throw Exit.FAILED.because(name + " has more than " + MAX_MANIFESTS + " manifests");
+      }
+      askEach(level, (registry, one) ->
+          keep(one, registry.manifest(name, one), found -> manifests.put(one, found)));
+      level = level.stream().flatMap(one -> children(one).stream()).filter(asked::add).toList();
+    }
+  }
+
+  /** What is absent is passed over: a tag may go meanwhile, and an index may lack platforms. */
+  private <T> Future<Boolean> keep(Reference reference, Future<T> reading, Consumer<T> sink) {
+    return reading.transform(
+        outcome -> {
+          Throwable failure = outcome.cause();
+          if (outcome.succeeded()) {
+            sink.accept(outcome.result());
+          } else if (failure instanceof RemoteMisbehaved
+              || (failure instanceof RemoteRefusal refusal && refusal.status() == 403)) {
+            unreadable.add(reference + " in " + name + ": " + failure.getMessage());
+          } else if (!RemoteRefusal.isNotFound(failure)) {
+            return Future.failedFuture(failure);
+          }
+          return Future.succeededFuture(outcome.succeeded());
+        });
+  }
+
+  /** One line for each manifest that is there, but is damaged or was withheld. */
+  List<String> unreadable() {
+    return unreadable;
+  }
+
+  static void requireNone(List<String> unreadable) {
+    if (!unreadable.isEmpty()) {
+      throw Exit.FAILED.because(
+          "could not read %s, such as %s"
+              .formatted(Words.count(unreadable.size(), "manifest"), unreadable.get(0)));
+    }
+  }
+
+  Optional<Digest> digestOf(Tag tag) {
+    return Optional.ofNullable(tagged.get(tag));
+  }
+
+  Optional<Manifest> manifest(Digest digest) {
+    return Optional.ofNullable(manifests.get(digest));
+  }
+
+  Set<Digest> digests() {
+    return manifests.keySet();
+  }
+
+  List<Digest> children(Digest digest) {
+    return manifest(digest).map(Repository::childrenOf).orElse(List.of());
+  }
+
+  private static List<Digest> childrenOf(Manifest manifest) {
+    return manifest.children().stream().filter(Repository::isManifest).map(Descriptor::digest).toList();
+  }
+
+  private static boolean isManifest(Descriptor child) {
+    return child.mediaType().isEmpty() || MediaTypes.isManifest(child.mediaType());
+  }
+
+  /** The size of each manifest and blob that these need. Foreign layers are stored elsewhere. */
+  Map<Digest, Long> parts(Collection<Digest> roots) {
+    Map<Digest, Long> parts = new HashMap<>();
+    Set<Digest> seen = new HashSet<>(roots);
+    Deque<Digest> rest = new ArrayDeque<>(seen);
+    while (!rest.isEmpty()) {
+      Manifest manifest = manifests.get(rest.remove());
+      if (manifest != null) {
+        parts.put(manifest.digest(), (long) manifest.size());
+        Stream.concat(
+                manifest.blobs().stream(),
+                manifest.children().stream().filter(child -> !isManifest(child)))
+            .filter(blob -> !blob.isForeign())
+            .forEach(blob -> parts.put(blob.digest(), Math.max(0, blob.size())));
+        childrenOf(manifest).stream().filter(seen::add).forEach(rest::add);
+      }
+    }
+    return parts;
+  }
+
+  long size(Digest root) {
+    return parts(List.of(root)).values().stream().reduce(0L, Usage::plus);
+  }
+}

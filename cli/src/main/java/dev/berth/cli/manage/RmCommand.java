@@ -1,0 +1,99 @@
+package dev.berth.cli.manage;
+
+import dev.berth.cli.remote.Connection;
+import dev.berth.cli.remote.Exit;
+import dev.berth.cli.remote.Failure;
+import dev.berth.cli.remote.Location;
+import dev.berth.cli.gc.Words;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import dev.berth.oci.Tag;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Descriptor;
+import dev.berth.storage.Referrer;
+import io.vertx.core.Future;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "rm", description = "Remove a tag, a digest, tags by pattern or a repository.")
+public final class RmCommand extends ManageCommand {
+  @Parameters(paramLabel = "REFERENCE", description = "HOST/REPOSITORY[:TAG|@DIGEST]")
+  String reference = "";
+
+  @Option(names = "--match", paramLabel = "PATTERN", description = "Remove the tags that match, such as 'pr-*' or 're:v1\\..*'.")
+  List<String> patterns = new ArrayList<>();
+
+  @Option(names = "--repository", description = "Remove every image in the repository.")
+  boolean everything;
+
+  @Option(names = "--with-tags", description = "Also remove the other tags of the same digest.")
+  boolean withTags;
+
+  @Option(names = {"-d", "--dry-run"}, description = "Only show what would go.")
+  boolean dryRun;
+
+  private final JsonArray tags = new JsonArray();
+  private final JsonArray manifests = new JsonArray();
+
+  @Override
+  protected void execute() throws IOException {
+    Location location = Location.parse(reference);
+    RepoName name = location.repo();
+    Predicate<String> matches = anyOf(patterns);
+    if (Stream.of(location.tag().isPresent(), location.digest().isPresent(), !patterns.isEmpty(), everything)
+            .filter(given -> given).count() != 1) {
+      throw Exit.USAGE.because(
+          "say what to remove with exactly one of :TAG, @DIGEST, --match and --repository");
+    }
+    try (Connection connection = connect(location)) {
+      Removal removal =
+          new Removal(new Repository(connection, name), dryRun, withTags, gone -> note(location, gone));
+      if (everything) {
+        removal.ofEverything();
+      } else if (location.digest().isPresent()) {
+        removal.ofDigest(location.digest().get());
+      } else {
+        removeTags(removal, chosen(location, removal.allTags(), matches));
+      }
+      if (tags.isEmpty() && manifests.isEmpty()) {
+        throw Exit.NOT_FOUND.because(location + " has no tags");
+      }
+    } finally {
+      if (json) {
+        print(JsonObject.of("dryRun", dryRun, "tags", tags, "manifests", manifests));
+      }
+    }
+  }
+
+  /** A pattern such as {@code sha*} must not take the signatures of images that stay. */
+  private static List<Tag> chosen(Location location, List<Tag> all, Predicate<String> matches) {
+    Optional<Tag> named = location.tag();
+    Predicate<Tag> wanted =
+        named.isPresent()
+            ? named.get()::equals
+            : tag -> matches.test(tag.name()) && AttachedTag.parse(tag.name()).isEmpty();
+    List<Tag> chosen = all.stream().filter(wanted).toList();
+    if (chosen.isEmpty()) {
+      throw Exit.NOT_FOUND.because(
+          named.isPresent() ? "there is no " + location : "no tag of " + location + " matches");
+    }
+    return chosen;
+  }
+
+  private void removeTags(Removal removal, List<Tag> chosen) {
+    removal.ofTags(chosen);
+    // Only a DELETE would tell which kind of registry this is.
+    if (dryRun) {
+      removal.objectionToDigestsOf(chosen).ifPresent(
+          why -> err().println("note: a registry that deletes only by digest would refuse: " + Words.harmless(why)));
+    }
+  }
+
+  private void note(Location location, Reference gone) {
+    (gone instanceof Tag ? tags : manifests).add(gone.toString());
+    if (!json) {
+      out().println((dryRun ? "would remove " : "removed ") + location.naming(gone));
+    }
+  }
+}

@@ -1,0 +1,48 @@
+package dev.berth.cli.manage;
+
+import dev.berth.cli.remote.Connection;
+import dev.berth.cli.remote.Exit;
+import dev.berth.cli.remote.Failure;
+import dev.berth.cli.remote.Location;
+import dev.berth.cli.gc.Words;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import dev.berth.oci.Tag;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Descriptor;
+import dev.berth.storage.Referrer;
+import io.vertx.core.Future;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** Columns for people. Every cell is made harmless, since most come from the registry. */
+final class Table {
+  private final List<List<String>> rows = new ArrayList<>();
+
+  Table row(Object... cells) {
+    rows.add(Stream.of(cells).map(cell -> Words.harmless(cell.toString())).toList());
+    return this;
+  }
+
+  void print(PrintWriter out) {
+    Map<Integer, Integer> widths = new HashMap<>();
+    for (List<String> row : rows) {
+      for (int column = 0; column < row.size(); column++) {
+        widths.merge(column, row.get(column).length(), Math::max);
+      }
+    }
+    for (List<String> row : rows) {
+      StringBuilder line = new StringBuilder();
+      for (int column = 0; column < row.size() - 1; column++) {
+        String cell = row.get(column);
+        line.append(cell).append(" ".repeat(widths.getOrDefault(column, 0) - cell.length() + 2));
+      }
+      out.println(line.append(row.get(row.size() - 1)).toString().stripTrailing());
+    }
+  }
+
+  static String brief(Digest digest) {
+    return digest.algorithm().label() + ":" + digest.hex().substring(0, 12);
+  }
+}
