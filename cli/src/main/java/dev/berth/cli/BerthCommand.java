@@ -1,11 +1,16 @@
 package dev.berth.cli;
 
+import dev.berth.cli.manage.DuCommand;
+import dev.berth.cli.manage.InspectCommand;
+import dev.berth.cli.manage.LsCommand;
+import dev.berth.cli.manage.RmCommand;
 import dev.berth.cli.setup.CertCommand;
 import dev.berth.cli.setup.CommandException;
 import dev.berth.cli.setup.InitCommand;
 import dev.berth.cli.setup.KeyCommand;
 import dev.berth.cli.setup.UserCommand;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -47,8 +52,11 @@ final class BerthCommand {
 
   /** Runs a command. What the command throws reaches the caller, who knows how to word it. */
   static int execute(String[] args, PrintWriter out, PrintWriter err) {
-    CommandLine line =
-        new CommandLine(new BerthCommand()).setOut(out).setErr(err).setExpandAtFiles(false);
+    CommandLine line = new CommandLine(new BerthCommand());
+    if (args.length == 0 || !line.getSubcommands().containsKey(args[0])) {
+      clientCommands().forEach(line::addSubcommand);
+    }
+    line.setOut(out).setErr(err).setExpandAtFiles(false);
     line.setCaseInsensitiveEnumValuesAllowed(true);
     try {
       return line.getExecutionStrategy().execute(line.parseArgs(args));
@@ -64,6 +72,16 @@ final class BerthCommand {
       }
       throw e.getCause() instanceof RuntimeException cause ? cause : e;
     }
+  }
+
+  /** Not in the annotation, so that the commands there start without loading these. */
+  private static List<Object> clientCommands() {
+    return List.of(
+        new LsCommand(),
+        new InspectCommand(),
+        new DuCommand(),
+        new RmCommand(),
+        new CompletionCommand());
   }
 
   static final class Version implements IVersionProvider {

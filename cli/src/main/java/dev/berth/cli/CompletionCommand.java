@@ -5,7 +5,9 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
-@Command(name = "completion", description = "Print a script that completes commands and options in bash.")
+@Command(
+    name = "completion",
+    description = "Print a script that completes commands and options in bash.")
 final class CompletionCommand implements Runnable {
   @Spec CommandSpec spec = CommandSpec.create();
 

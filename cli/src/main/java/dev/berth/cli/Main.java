@@ -21,7 +21,7 @@ public final class Main {
     System.exit(run(args, out, err));
   }
 
-  static int run(String[] args, PrintWriter out, PrintWriter err) {
+  public static int run(String[] args, PrintWriter out, PrintWriter err) {
     try {
       if (isPlainServe(args)) {
         return ServeCommand.serve(args.length == 2 ? Optional.of(args[1]) : Optional.empty());

@@ -1,27 +1,25 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Exit;
-import dev.berth.cli.remote.Location;
-import dev.berth.cli.gc.Words;
-import io.vertx.core.json.JsonArray;
-import io.vertx.core.json.JsonObject;
-import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
-import dev.berth.oci.ImageConfig;
+import dev.berth.client.RemoteRefusal;
+import dev.berth.client.RemoteRegistry;
 import dev.berth.oci.Descriptor;
-import dev.berth.storage.Referrer;
+import dev.berth.oci.Digest;
+import dev.berth.oci.ImageConfig;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.RepoName;
+import dev.berth.storage.async.Futures;
 import io.vertx.core.Future;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
+import java.nio.ByteBuffer;
+import java.util.Optional;
 
 /** Fetches the configs of images. */
 final class Configs {
   private Configs() {}
 
   /** Empty for an index, an artifact, and a config that is missing, too large or not JSON. */
-  static Future<Optional<ImageConfig>> of(RemoteRegistry registry, RepoName repo, Manifest manifest) {
+  static Future<Optional<ImageConfig>> of(
+      RemoteRegistry registry, RepoName repo, Manifest manifest) {
     Optional<Descriptor> config =
         manifest.config().filter(one -> ImageConfig.isImageConfig(one.mediaType()));
     return Futures.flatMap(config, one -> fetch(registry, repo, one.digest()))
@@ -32,7 +30,8 @@ final class Configs {
                     : Future.failedFuture(failure));
   }
 
-  private static Future<Optional<ImageConfig>> fetch(RemoteRegistry registry, RepoName repo, Digest digest) {
+  private static Future<Optional<ImageConfig>> fetch(
+      RemoteRegistry registry, RepoName repo, Digest digest) {
     return registry
         .openBlob(repo, digest, 0)
         .compose(
@@ -66,6 +65,9 @@ final class Configs {
   }
 
   static String name(Descriptor.Platform platform) {
-    return platform.os() + "/" + platform.architecture() + (platform.variant().isEmpty() ? "" : "/" + platform.variant());
+    return platform.os()
+        + "/"
+        + platform.architecture()
+        + (platform.variant().isEmpty() ? "" : "/" + platform.variant());
   }
 }

@@ -1,19 +1,19 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.remote.Connection;
-import dev.berth.cli.remote.Exit;
-import dev.berth.cli.remote.Failure;
-import dev.berth.cli.remote.Location;
 import dev.berth.cli.gc.Words;
+import dev.berth.cli.remote.Connection;
+import dev.berth.cli.remote.Location;
+import dev.berth.client.RemoteRefusal;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Reference;
+import dev.berth.oci.Tag;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
-import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
-import dev.berth.oci.Descriptor;
-import dev.berth.storage.Referrer;
-import io.vertx.core.Future;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "du", description = "Show what takes the space, with shared layers counted once.")

@@ -3,15 +3,17 @@ package dev.berth.cli.manage;
 import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Exit;
 import dev.berth.cli.remote.Location;
-import dev.berth.cli.gc.Words;
-import io.vertx.core.json.JsonArray;
-import io.vertx.core.json.JsonObject;
-import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
-import dev.berth.oci.ImageConfig;
 import dev.berth.oci.Descriptor;
+import dev.berth.oci.Digest;
+import dev.berth.oci.ImageConfig;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
 import dev.berth.storage.Referrer;
-import io.vertx.core.Future;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -21,7 +23,10 @@ public final class InspectCommand extends ManageCommand {
   @Parameters(paramLabel = "REFERENCE", description = "HOST/REPOSITORY[:TAG|@DIGEST]")
   String reference = "";
 
-  @Option(names = "--platform", paramLabel = "OS/ARCH[/VARIANT]", description = "Show this image of an index.")
+  @Option(
+      names = "--platform",
+      paramLabel = "OS/ARCH[/VARIANT]",
+      description = "Show this image of an index.")
   String platform = "";
 
   @Override
@@ -33,13 +38,19 @@ public final class InspectCommand extends ManageCommand {
       Manifest named = repository.read(location.referenceOrLatest());
       Manifest manifest =
           platform.isEmpty() || named.children().isEmpty() ? named : repository.read(chosen(named));
-      Optional<ImageConfig> config = repository.ask(registry -> Configs.of(registry, name, manifest));
-      if (!platform.isEmpty() && named.children().isEmpty()
+      Optional<ImageConfig> config =
+          repository.ask(registry -> Configs.of(registry, name, manifest));
+      if (!platform.isEmpty()
+          && named.children().isEmpty()
           && config.flatMap(ImageConfig::platform).filter(this::isWanted).isEmpty()) {
         throw Exit.NOT_FOUND.because(location + " is not an image for " + platform);
       }
       Inspection inspection =
-          new Inspection(location.naming(manifest.digest()), repository, manifest, config,
+          new Inspection(
+              location.naming(manifest.digest()),
+              repository,
+              manifest,
+              config,
               attached(repository, manifest.digest()));
       if (json) {
         print(inspection.json());
@@ -65,13 +76,17 @@ public final class InspectCommand extends ManageCommand {
   /** The referrers, and what cosign 2 keeps under tags. */
   private static List<Inspection.Attached> attached(Repository repository, Digest subject) {
     List<Inspection.Attached> found = new ArrayList<>();
-    for (Referrer one : repository.ask(registry -> registry.referrers(repository.name(), subject, Optional.empty()))) {
+    for (Referrer one :
+        repository.ask(
+            registry -> registry.referrers(repository.name(), subject, Optional.empty()))) {
       found.add(new Inspection.Attached(one.digest(), one.artifactType().orElse(one.mediaType())));
     }
     for (String suffix : List.of("sig", "att", "sbom")) {
       Tag tag = new Tag(subject.referrersTag() + "." + suffix);
       repository.readTags(List.of(tag));
-      repository.digestOf(tag).ifPresent(digest -> found.add(new Inspection.Attached(digest, "cosign ." + suffix)));
+      repository
+          .digestOf(tag)
+          .ifPresent(digest -> found.add(new Inspection.Attached(digest, "cosign ." + suffix)));
     }
     return found;
   }

@@ -1,59 +1,89 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.remote.Connection;
-import dev.berth.cli.remote.Exit;
-import dev.berth.cli.remote.Location;
 import dev.berth.cli.gc.Words;
+import dev.berth.oci.Descriptor;
+import dev.berth.oci.Digest;
+import dev.berth.oci.ImageConfig;
+import dev.berth.oci.Manifest;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
-import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
-import dev.berth.oci.ImageConfig;
-import dev.berth.oci.Descriptor;
-import dev.berth.storage.Referrer;
-import io.vertx.core.Future;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** What {@code inspect} found, for people and for scripts. */
-record Inspection(String name, Repository repository, Manifest manifest, Optional<ImageConfig> config, List<Attached> attached) {
+record Inspection(
+    String name,
+    Repository repository,
+    Manifest manifest,
+    Optional<ImageConfig> config,
+    List<Attached> attached) {
   record Attached(Digest digest, String type) {}
 
   JsonObject json() {
     JsonObject json =
-        JsonObject.of("name", name, "digest", manifest.digest().toString(), "mediaType", manifest.mediaType(),
-            "size", repository.size(manifest.digest()), "annotations", manifest.annotations());
+        JsonObject.of(
+            "name",
+            name,
+            "digest",
+            manifest.digest().toString(),
+            "mediaType",
+            manifest.mediaType(),
+            "size",
+            repository.size(manifest.digest()),
+            "annotations",
+            manifest.annotations());
     artifactType().ifPresent(type -> json.put("artifactType", type));
     manifest.subject().ifPresent(subject -> json.put("subject", subject.toString()));
     config.ifPresent(image -> json.put("config", json(image)));
-    return json.put("manifests", manifest.children().stream().map(child -> json(child, sizeOf(child))).toList())
+    return json.put(
+            "manifests",
+            manifest.children().stream().map(child -> json(child, sizeOf(child))).toList())
         .put("layers", manifest.layers().stream().map(layer -> json(layer, layer.size())).toList())
-        .put("referrers",
-            attached.stream().map(one -> JsonObject.of("digest", one.digest().toString(), "type", one.type())).toList());
+        .put(
+            "referrers",
+            attached.stream()
+                .map(one -> JsonObject.of("digest", one.digest().toString(), "type", one.type()))
+                .toList());
   }
 
   private JsonObject json(ImageConfig image) {
     JsonObject json = JsonObject.of("digest", manifest.config().orElseThrow().digest().toString());
     image.platform().ifPresent(platform -> json.put("platform", Configs.name(platform)));
     image.created().ifPresent(time -> json.put("created", time.toString()));
-    return json.put("user", image.user()).put("workingDir", image.workingDir())
-        .put("entrypoint", image.entrypoint()).put("cmd", image.cmd()).put("env", image.env())
-        .put("ports", image.ports()).put("volumes", image.volumes()).put("labels", image.labels())
-        .put("history",
-            image.history().stream().map(step -> JsonObject.of("command", step.command(), "emptyLayer", step.emptyLayer())).toList())
+    return json.put("user", image.user())
+        .put("workingDir", image.workingDir())
+        .put("entrypoint", image.entrypoint())
+        .put("cmd", image.cmd())
+        .put("env", image.env())
+        .put("ports", image.ports())
+        .put("volumes", image.volumes())
+        .put("labels", image.labels())
+        .put(
+            "history",
+            image.history().stream()
+                .map(
+                    step ->
+                        JsonObject.of("command", step.command(), "emptyLayer", step.emptyLayer()))
+                .toList())
         .put("cut", image.cut());
   }
 
   private static JsonObject json(Descriptor part, long size) {
-    JsonObject json = JsonObject.of("digest", part.digest().toString(), "mediaType", part.mediaType(), "size", size);
+    JsonObject json =
+        JsonObject.of(
+            "digest", part.digest().toString(), "mediaType", part.mediaType(), "size", size);
     part.platform().ifPresent(platform -> json.put("platform", Configs.name(platform)));
     return json;
   }
 
   void print(PrintWriter out) {
-    Table facts = new Table().row("Name:", name).row("Type:", manifest.mediaType())
-        .row("Size:", Words.size(repository.size(manifest.digest())));
+    Table facts =
+        new Table()
+            .row("Name:", name)
+            .row("Type:", manifest.mediaType())
+            .row("Size:", Words.size(repository.size(manifest.digest())));
     fact(facts, "Artifact:", artifactType().stream());
     fact(facts, "Subject:", manifest.subject().stream());
     config.ifPresent(image -> describe(image, facts));
@@ -63,7 +93,10 @@ record Inspection(String name, Repository repository, Manifest manifest, Optiona
     if (!manifest.children().isEmpty()) {
       Table children = new Table().row("").row("PLATFORM", "SIZE", "DIGEST");
       for (Descriptor child : manifest.children()) {
-        children.row(child.platform().map(Configs::name).orElse("-"), Words.size(sizeOf(child)), child.digest());
+        children.row(
+            child.platform().map(Configs::name).orElse("-"),
+            Words.size(sizeOf(child)),
+            child.digest());
       }
       children.print(out);
     }
@@ -92,12 +125,16 @@ record Inspection(String name, Repository repository, Manifest manifest, Optiona
   /** The history is believed only if it accounts for every layer. */
   private Table layers() {
     List<ImageConfig.Step> steps =
-        config.map(ImageConfig::history).orElse(List.of()).stream().filter(step -> !step.emptyLayer()).toList();
+        config.map(ImageConfig::history).orElse(List.of()).stream()
+            .filter(step -> !step.emptyLayer())
+            .toList();
     boolean known = steps.size() == manifest.layers().size();
     Table table = new Table().row("").row("LAYER", "SIZE", known ? "MADE BY" : "TYPE");
     for (int i = 0; i < manifest.layers().size(); i++) {
       Descriptor layer = manifest.layers().get(i);
-      table.row(Table.brief(layer.digest()), Words.size(layer.size()),
+      table.row(
+          Table.brief(layer.digest()),
+          Words.size(layer.size()),
           known ? steps.get(i).command().replaceAll("\\s+", " ") : layer.mediaType());
     }
     return table;
@@ -108,7 +145,9 @@ record Inspection(String name, Repository repository, Manifest manifest, Optiona
   }
 
   private long sizeOf(Descriptor child) {
-    return repository.manifest(child.digest()).isPresent() ? repository.size(child.digest()) : child.size();
+    return repository.manifest(child.digest()).isPresent()
+        ? repository.size(child.digest())
+        : child.size();
   }
 
   private static Stream<String> words(List<String> words) {

@@ -1,17 +1,30 @@
 package dev.berth.cli.manage;
 
+import dev.berth.cli.gc.Words;
 import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Exit;
 import dev.berth.cli.remote.Location;
-import dev.berth.cli.gc.Words;
+import dev.berth.client.RemoteRegistry;
+import dev.berth.oci.Descriptor;
+import dev.berth.oci.Digest;
+import dev.berth.oci.ImageConfig;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
-import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
-import dev.berth.oci.ImageConfig;
-import dev.berth.oci.Descriptor;
-import dev.berth.storage.Referrer;
-import io.vertx.core.Future;
+import java.io.IOException;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -23,10 +36,15 @@ public final class LsCommand extends ManageCommand {
   @Parameters(paramLabel = "REFERENCE", description = "HOST[/REPOSITORY[:TAG]]")
   String reference = "";
 
-  @Option(names = "--match", paramLabel = "PATTERN", description = "Only names that match, such as 'team/**' or 'v1.*'.")
+  @Option(
+      names = "--match",
+      paramLabel = "PATTERN",
+      description = "Only names that match, such as 'team/**' or 'v1.*'.")
   List<String> patterns = new ArrayList<>();
 
-  @Option(names = {"-q", "--quiet"}, description = "Only the names, which needs no manifest read.")
+  @Option(
+      names = {"-q", "--quiet"},
+      description = "Only the names, which needs no manifest read.")
   boolean quiet;
 
   @Override
@@ -38,7 +56,9 @@ public final class LsCommand extends ManageCommand {
     }
     try (Connection connection = connect(location)) {
       if (location.repository().isEmpty()) {
-        names("repositories", Repository.catalog(connection).stream().map(RepoName::path).filter(matches).toList());
+        names(
+            "repositories",
+            Repository.catalog(connection).stream().map(RepoName::path).filter(matches).toList());
         return;
       }
       Repository repository = new Repository(connection, location.repo());
@@ -69,10 +89,14 @@ public final class LsCommand extends ManageCommand {
     repository.readTags(tags);
     Map<Digest, Summary> summaries = new HashMap<>();
     repository.askEach(
-        tags.stream().flatMap(tag -> repository.digestOf(tag).stream()).distinct()
-            .flatMap(digest -> repository.manifest(digest).stream()).toList(),
+        tags.stream()
+            .flatMap(tag -> repository.digestOf(tag).stream())
+            .distinct()
+            .flatMap(digest -> repository.manifest(digest).stream())
+            .toList(),
         (registry, manifest) ->
-            summary(registry, repository, manifest).onSuccess(one -> summaries.put(manifest.digest(), one)));
+            summary(registry, repository, manifest)
+                .onSuccess(one -> summaries.put(manifest.digest(), one)));
     Table table = new Table().row("TAG", "DIGEST", "SIZE", "CREATED", "PLATFORMS");
     JsonArray entries = new JsonArray();
     for (Tag tag : tags) {
@@ -86,11 +110,20 @@ public final class LsCommand extends ManageCommand {
       Digest digest = manifest.get().digest();
       Summary summary = Objects.requireNonNull(summaries.get(digest));
       long size = repository.size(digest);
-      entry.put("digest", digest.toString()).put("mediaType", manifest.get().mediaType())
-          .put("size", size).put("platforms", summary.platforms());
+      entry
+          .put("digest", digest.toString())
+          .put("mediaType", manifest.get().mediaType())
+          .put("size", size)
+          .put("platforms", summary.platforms());
       summary.created().ifPresent(time -> entry.put("created", time.toString()));
-      table.row(tag, Table.brief(digest), Words.size(size),
-          summary.created().map(time -> time.truncatedTo(ChronoUnit.SECONDS).toString()).orElse("-"),
+      table.row(
+          tag,
+          Table.brief(digest),
+          Words.size(size),
+          summary
+              .created()
+              .map(time -> time.truncatedTo(ChronoUnit.SECONDS).toString())
+              .orElse("-"),
           summary.platforms().isEmpty() ? "-" : String.join(",", summary.platforms()));
     }
     if (json) {
@@ -102,10 +135,13 @@ public final class LsCommand extends ManageCommand {
   }
 
   /** An index has the date of its first image. */
-  private static Future<Summary> summary(RemoteRegistry registry, Repository repository, Manifest manifest) {
+  private static Future<Summary> summary(
+      RemoteRegistry registry, Repository repository, Manifest manifest) {
     Manifest first =
         repository.children(manifest.digest()).stream()
-            .flatMap(child -> repository.manifest(child).stream()).findFirst().orElse(manifest);
+            .flatMap(child -> repository.manifest(child).stream())
+            .findFirst()
+            .orElse(manifest);
     return Configs.of(registry, repository.name(), first)
         .map(
             config -> {

@@ -1,20 +1,22 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Exit;
-import dev.berth.cli.remote.Failure;
-import dev.berth.cli.remote.Location;
-import dev.berth.cli.gc.Words;
-import io.vertx.core.json.JsonArray;
-import io.vertx.core.json.JsonObject;
+import dev.berth.client.RemoteRefusal;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Reference;
 import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
-import dev.berth.oci.Descriptor;
-import dev.berth.storage.Referrer;
-import io.vertx.core.Future;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Removes from one repository, and never more than was asked for. */
 final class Removal {
@@ -65,7 +67,8 @@ final class Removal {
   /** What stands against removing these tags on a registry that deletes only by digest. */
   Optional<String> objectionToDigestsOf(List<Tag> tags) {
     repository.readTags(allTags);
-    return repository.unreadable().stream().findFirst()
+    return repository.unreadable().stream()
+        .findFirst()
         .map(what -> "it is not known what else would go, for want of " + what)
         .or(() -> objection(digestsOf(tags), Set.copyOf(tags)));
   }
@@ -101,7 +104,8 @@ final class Removal {
 
   private Optional<String> objection(Set<Digest> going, Set<Tag> asked) {
     for (Digest index : repository.digests()) {
-      Optional<Digest> child = repository.children(index).stream().filter(going::contains).findAny();
+      Optional<Digest> child =
+          repository.children(index).stream().filter(going::contains).findAny();
       if (child.isPresent() && !going.contains(index)) {
         List<Tag> tags = tagsOf(Set.of(index));
         return Optional.of(
@@ -112,15 +116,19 @@ final class Removal {
     List<Tag> others = tagsOf(going).stream().filter(tag -> !asked.contains(tag)).toList();
     return others.isEmpty() || withTags
         ? Optional.empty()
-        : Optional.of("removing the digest would also take " + some(others) + "; add --with-tags if you mean that");
+        : Optional.of(
+            "removing the digest would also take "
+                + some(others)
+                + "; add --with-tags if you mean that");
   }
 
   /** An index goes before its children, so a run that stops halfway leaves no broken image. */
   private void removeManifests(Set<Digest> going) {
     Map<Digest, List<Tag>> tags = new HashMap<>();
     for (Tag tag : allTags) {
-      repository.digestOf(tag).ifPresent(
-          digest -> tags.computeIfAbsent(digest, first -> new ArrayList<>()).add(tag));
+      repository
+          .digestOf(tag)
+          .ifPresent(digest -> tags.computeIfAbsent(digest, first -> new ArrayList<>()).add(tag));
     }
     Set<Digest> rest = new TreeSet<>(Comparator.comparing(Digest::toString));
     rest.addAll(going);
@@ -163,7 +171,9 @@ final class Removal {
   }
 
   private Set<Digest> digestsOf(List<Tag> tags) {
-    return tags.stream().flatMap(tag -> repository.digestOf(tag).stream()).collect(Collectors.toSet());
+    return tags.stream()
+        .flatMap(tag -> repository.digestOf(tag).stream())
+        .collect(Collectors.toSet());
   }
 
   private List<Tag> tagsOf(Set<Digest> digests) {

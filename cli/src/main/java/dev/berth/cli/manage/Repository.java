@@ -1,20 +1,36 @@
 package dev.berth.cli.manage;
 
+import dev.berth.cli.gc.Words;
 import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Exit;
-import dev.berth.cli.remote.Failure;
-import dev.berth.cli.remote.Location;
-import dev.berth.cli.gc.Words;
-import io.vertx.core.json.JsonArray;
-import io.vertx.core.json.JsonObject;
-import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
+import dev.berth.client.RemoteMisbehaved;
+import dev.berth.client.RemoteRefusal;
+import dev.berth.client.RemoteRegistry;
 import dev.berth.oci.Descriptor;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.MediaTypes;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
+import dev.berth.storage.PageRequest;
 import dev.berth.storage.Referrer;
+import dev.berth.storage.async.Futures;
 import io.vertx.core.Future;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** What has been read of one repository: where tags point, and the manifests below them. */
 final class Repository {
@@ -77,7 +93,10 @@ final class Repository {
       List<Digest> subjects = manifests.keySet().stream().filter(done::add).toList();
       readManifests(
           askEach(subjects, (registry, one) -> registry.referrers(name, one, Optional.empty()))
-              .stream().flatMap(List::stream).map(Referrer::digest).toList());
+              .stream()
+              .flatMap(List::stream)
+              .map(Referrer::digest)
+              .toList());
     }
   }
 
@@ -87,8 +106,10 @@ final class Repository {
       if (asked.size() > MAX_MANIFESTS) {
         throw Exit.FAILED.because(name + " has more than " + MAX_MANIFESTS + " manifests");
       }
-      askEach(level, (registry, one) ->
-          keep(one, registry.manifest(name, one), found -> manifests.put(one, found)));
+      askEach(
+          level,
+          (registry, one) ->
+              keep(one, registry.manifest(name, one), found -> manifests.put(one, found)));
       level = level.stream().flatMap(one -> children(one).stream()).filter(asked::add).toList();
     }
   }
@@ -140,7 +161,10 @@ final class Repository {
   }
 
   private static List<Digest> childrenOf(Manifest manifest) {
-    return manifest.children().stream().filter(Repository::isManifest).map(Descriptor::digest).toList();
+    return manifest.children().stream()
+        .filter(Repository::isManifest)
+        .map(Descriptor::digest)
+        .toList();
   }
 
   private static boolean isManifest(Descriptor child) {

@@ -1,17 +1,21 @@
 package dev.berth.cli.manage;
 
+import dev.berth.cli.gc.Words;
 import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Exit;
-import dev.berth.cli.remote.Failure;
 import dev.berth.cli.remote.Location;
-import dev.berth.cli.gc.Words;
+import dev.berth.oci.AttachedTag;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import dev.berth.oci.Tag;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
-import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
-import dev.berth.oci.Descriptor;
-import dev.berth.storage.Referrer;
-import io.vertx.core.Future;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -21,7 +25,10 @@ public final class RmCommand extends ManageCommand {
   @Parameters(paramLabel = "REFERENCE", description = "HOST/REPOSITORY[:TAG|@DIGEST]")
   String reference = "";
 
-  @Option(names = "--match", paramLabel = "PATTERN", description = "Remove the tags that match, such as 'pr-*' or 're:v1\\..*'.")
+  @Option(
+      names = "--match",
+      paramLabel = "PATTERN",
+      description = "Remove the tags that match, such as 'pr-*' or 're:v1\\..*'.")
   List<String> patterns = new ArrayList<>();
 
   @Option(names = "--repository", description = "Remove every image in the repository.")
@@ -30,7 +37,9 @@ public final class RmCommand extends ManageCommand {
   @Option(names = "--with-tags", description = "Also remove the other tags of the same digest.")
   boolean withTags;
 
-  @Option(names = {"-d", "--dry-run"}, description = "Only show what would go.")
+  @Option(
+      names = {"-d", "--dry-run"},
+      description = "Only show what would go.")
   boolean dryRun;
 
   private final JsonArray tags = new JsonArray();
@@ -41,14 +50,21 @@ public final class RmCommand extends ManageCommand {
     Location location = Location.parse(reference);
     RepoName name = location.repo();
     Predicate<String> matches = anyOf(patterns);
-    if (Stream.of(location.tag().isPresent(), location.digest().isPresent(), !patterns.isEmpty(), everything)
-            .filter(given -> given).count() != 1) {
+    if (Stream.of(
+                location.tag().isPresent(),
+                location.digest().isPresent(),
+                !patterns.isEmpty(),
+                everything)
+            .filter(given -> given)
+            .count()
+        != 1) {
       throw Exit.USAGE.because(
           "say what to remove with exactly one of :TAG, @DIGEST, --match and --repository");
     }
     try (Connection connection = connect(location)) {
       Removal removal =
-          new Removal(new Repository(connection, name), dryRun, withTags, gone -> note(location, gone));
+          new Removal(
+              new Repository(connection, name), dryRun, withTags, gone -> note(location, gone));
       if (everything) {
         removal.ofEverything();
       } else if (location.digest().isPresent()) {
@@ -85,8 +101,14 @@ public final class RmCommand extends ManageCommand {
     removal.ofTags(chosen);
     // Only a DELETE would tell which kind of registry this is.
     if (dryRun) {
-      removal.objectionToDigestsOf(chosen).ifPresent(
-          why -> err().println("note: a registry that deletes only by digest would refuse: " + Words.harmless(why)));
+      removal
+          .objectionToDigestsOf(chosen)
+          .ifPresent(
+              why ->
+                  err()
+                      .println(
+                          "note: a registry that deletes only by digest would refuse: "
+                              + Words.harmless(why)));
     }
   }
 

@@ -1,20 +1,13 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.remote.Connection;
-import dev.berth.cli.remote.Exit;
-import dev.berth.cli.remote.Failure;
-import dev.berth.cli.remote.Location;
 import dev.berth.cli.gc.Words;
-import io.vertx.core.json.JsonArray;
-import io.vertx.core.json.JsonObject;
-import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
-import dev.berth.oci.Descriptor;
-import dev.berth.storage.Referrer;
-import io.vertx.core.Future;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
+import dev.berth.oci.Digest;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 
 /** Columns for people. Every cell is made harmless, since most come from the registry. */
 final class Table {

@@ -1,20 +1,12 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.remote.Connection;
-import dev.berth.cli.remote.Exit;
-import dev.berth.cli.remote.Failure;
-import dev.berth.cli.remote.Location;
-import dev.berth.cli.gc.Words;
-import io.vertx.core.json.JsonArray;
-import io.vertx.core.json.JsonObject;
-import dev.berth.oci.Tag;
-import dev.berth.oci.Manifest;
-import dev.berth.oci.Descriptor;
-import dev.berth.storage.Referrer;
-import io.vertx.core.Future;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
+import dev.berth.oci.Digest;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /** Adds up the sizes of things that share parts. */
 final class Usage {
