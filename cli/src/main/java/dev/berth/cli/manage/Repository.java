@@ -6,6 +6,7 @@ import dev.berth.cli.remote.Exit;
 import dev.berth.client.RemoteMisbehaved;
 import dev.berth.client.RemoteRefusal;
 import dev.berth.client.RemoteRegistry;
+import dev.berth.client.RemoteUnavailable;
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.Digest;
 import dev.berth.oci.Manifest;
@@ -35,6 +36,7 @@ import java.util.stream.Stream;
 /** What has been read of one repository: where tags point, and the manifests below them. */
 final class Repository {
   private static final int AT_ONCE = 8;
+  private static final int MAX_SERVER_ERRORS = 50;
   private static final int MAX_MANIFESTS = 200_000;
 
   private final Connection connection;
@@ -121,14 +123,22 @@ final class Repository {
           Throwable failure = outcome.cause();
           if (outcome.succeeded()) {
             sink.accept(outcome.result());
-          } else if (failure instanceof RemoteMisbehaved
-              || (failure instanceof RemoteRefusal refusal && refusal.status() == 403)) {
+          } else if (concernsOneManifest(failure)) {
             unreadable.add(reference + " in " + name + ": " + failure.getMessage());
           } else if (!RemoteRefusal.isNotFound(failure)) {
             return Future.failedFuture(failure);
           }
           return Future.succeededFuture(outcome.succeeded());
         });
+  }
+
+  /** A damaged manifest is answered with 500. So is everything by a server that is broken. */
+  private boolean concernsOneManifest(Throwable failure) {
+    return failure instanceof RemoteMisbehaved
+        || (failure instanceof RemoteRefusal refusal && refusal.status() == 403)
+        || (failure instanceof RemoteUnavailable down
+            && down.status() == 500
+            && unreadable.size() < MAX_SERVER_ERRORS);
   }
 
   /** One line for each manifest that is there, but is damaged or was withheld. */
