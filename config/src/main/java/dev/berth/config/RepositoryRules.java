@@ -1,6 +1,7 @@
 package dev.berth.config;
 
 import dev.berth.oci.AttachedTag;
+import dev.berth.oci.Digest;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import java.nio.file.Path;
@@ -53,16 +54,26 @@ public record RepositoryRules(List<Entry> entries, UpstreamsConfig upstreams) {
     return local(repo, entry -> entry.keep().isPresent()).stream().findFirst().flatMap(Entry::keep);
   }
 
-  /** Never for a signature's tag or a fallback tag, which each new signature rewrites. */
+  /** By its name alone, so never a signature's or fallback tag, which each signature rewrites. */
   public boolean isImmutable(RepoName repo, Tag tag) {
-    return immutableBy(repo, tag).isPresent();
+    return immutableBy(repo, tag).isPresent() && AttachedTag.parse(tag.name()).isEmpty();
   }
 
-  /** The first entry that makes the tag immutable. */
+  /** A tag that spells the digest of its own manifest pins an image, and is no fallback tag. */
+  public boolean isImmutable(RepoName repo, Tag tag, Digest target) {
+    return immutableBy(repo, tag).isPresent()
+        && (AttachedTag.parse(tag.name()).isEmpty() || target.referrersTag().equals(tag));
+  }
+
+  /** Whether the tag is immutable only if it pins an image. */
+  public boolean mayBeImmutablePin(RepoName repo, Tag tag) {
+    return immutableBy(repo, tag).isPresent()
+        && AttachedTag.parse(tag.name()).filter(AttachedTag::isFallback).isPresent();
+  }
+
+  /** The first entry whose {@code immutable} patterns match the tag, which may yet be exempt. */
   public Optional<Entry> immutableBy(RepoName repo, Tag tag) {
-    return local(repo, entry -> anyMatches(entry.immutable(), tag.name())).stream()
-        .findFirst()
-        .filter(entry -> AttachedTag.parse(tag.name()).isEmpty());
+    return local(repo, entry -> anyMatches(entry.immutable(), tag.name())).stream().findFirst();
   }
 
   public boolean hasImmutableTags(RepoName repo) {

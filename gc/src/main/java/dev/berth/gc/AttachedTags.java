@@ -12,7 +12,7 @@ import java.util.TreeMap;
 final class AttachedTags {
   private AttachedTags() {}
 
-  /** Each such tag, with its subject. One whose subject is elsewhere is an ordinary tag. */
+  /** Each such tag, with its subject. One whose subject is elsewhere is left out. */
   static Map<String, Digest> in(RepositoryContents repository) {
     Map<String, Digest> subjects = new HashMap<>();
     repository
@@ -24,26 +24,36 @@ final class AttachedTags {
         .tags()
         .forEach(
             (tag, target) -> {
-              Optional<AttachedTag> form = AttachedTag.parse(tag);
-              Digest subject = form.map(name -> subjects.get(name.subject())).orElse(null);
-              // People also pin an image by tagging it with its own digest.
-              if (subject != null
-                  && !subject.equals(target)
-                  && (!form.orElseThrow().isFallback()
-                      || listsReferrers(repository, target, subject))) {
+              Digest subject =
+                  AttachedTag.parse(tag).map(name -> subjects.get(name.subject())).orElse(null);
+              if (subject != null && mayBeAttached(repository, tag, target)) {
                 attached.put(tag, subject);
               }
             });
     return attached;
   }
 
-  private static boolean listsReferrers(
-      RepositoryContents repository, Digest target, Digest subject) {
+  /** Whether the tag is attached to a manifest, if there is such a one here or elsewhere. */
+  static boolean mayBeAttached(RepositoryContents repository, String tag, Digest target) {
+    return AttachedTag.parse(tag)
+        // People also pin an image by tagging it with its own digest.
+        .filter(form -> !form.subject().equals(target.referrersTag().name()))
+        .filter(form -> !form.isFallback() || listsReferrers(repository, target, tag))
+        .isPresent();
+  }
+
+  private static boolean listsReferrers(RepositoryContents repository, Digest target, String tag) {
     References index = repository.manifests().get(target);
     return index != null
         && index.isIndex()
         && index.children().stream()
             .map(repository.manifests()::get)
-            .allMatch(child -> child == null || child.subject().equals(Optional.of(subject)));
+            .allMatch(
+                child ->
+                    child == null
+                        || child
+                            .subject()
+                            .map(of -> of.referrersTag().name())
+                            .equals(Optional.of(tag)));
   }
 }

@@ -1,102 +1,70 @@
 package dev.berth.gc;
 
 import dev.berth.oci.Digest;
-import dev.berth.storage.Layout;
+import dev.berth.storage.SchedulerState;
 import dev.berth.storage.StoredFile;
 import dev.berth.storage.claim.Name;
 import dev.berth.storage.driver.Driver;
 import io.vertx.core.Future;
-import io.vertx.core.buffer.Buffer;
-import io.vertx.core.json.DecodeException;
-import io.vertx.core.json.JsonObject;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Tells what is known to be a copy of an upstream's content, by Berth's records or those of
  * distribution's proxy. Anything else may have been pushed, and be someone's only copy.
  */
-final class Origins {
-  static final Origins OWN_RECORDS = new Origins(Map.of());
-  private static final int MAX_STATE_BYTES = 32 << 20;
-  private static final Logger LOG = LoggerFactory.getLogger(Origins.class);
-
-  private final Map<String, Set<Digest>> scheduled;
-  private final Set<Digest> anywhere = new HashSet<>();
-
-  private Origins(Map<String, Set<Digest>> scheduled) {
-    this.scheduled = scheduled;
-    scheduled.values().forEach(anywhere::addAll);
-  }
+record Origins(SchedulerState distribution) {
+  static final Origins OWN_RECORDS = new Origins(SchedulerState.EMPTY);
 
   static Future<Origins> read(Driver driver) {
-    return driver
-        .read(Layout.schedulerState(), MAX_STATE_BYTES)
-        .map(
-            found ->
-                found.filter(bytes -> bytes.length > 0).map(Origins::parse).orElse(OWN_RECORDS))
+    return SchedulerState.read(driver)
         .recover(
-            failure -> {
-              if (!(failure instanceof IOException || failure instanceof DecodeException)) {
-                return Future.failedFuture(failure);
-              }
-              LOG.warn(
-                  "cannot read {}, so what distribution fetched does not expire: {}",
-                  Layout.schedulerState(),
-                  failure.getMessage());
-              return Future.succeededFuture(OWN_RECORDS);
-            });
-  }
-
-  /** The keys are REPOSITORY@DIGEST. */
-  private static Origins parse(byte[] state) {
-    Map<String, Set<Digest>> scheduled = new HashMap<>();
-    for (String key : new JsonObject(Buffer.buffer(state)).fieldNames()) {
-      int at = key.indexOf('@');
-      if (at > 0) {
-        Digest.tryParse(key.substring(at + 1))
-            .ifPresent(
-                scheduled.computeIfAbsent(key.substring(0, at), repo -> new HashSet<>())::add);
-      }
-    }
-    return new Origins(scheduled);
+            failure ->
+                failure instanceof IOException
+                    ? Future.succeededFuture(SchedulerState.unreadable(failure.toString()))
+                    : Future.failedFuture(failure))
+        .map(Origins::new);
   }
 
   boolean distributionFetched(Digest digest) {
-    return anywhere.contains(digest);
+    return distribution.listsAnywhere(digest);
   }
 
-  /** An upstream that has a manifest has its layers too. distribution does not list its tags. */
+  /**
+   * A fetch writes its record after its link, so a link that is newer than its record was pushed
+   * since. distribution does not list its tags.
+   */
   Set<Name> fetchedIn(RepositoryContents repository) {
     String path = repository.path();
-    Set<Digest> listed = scheduled.getOrDefault(path, Set.of());
-    Set<Digest> digests = new HashSet<>(listed);
-    Set<Name> names = new HashSet<>();
-    for (StoredFile file : repository.files().values()) {
-      if (file instanceof StoredFile.Fetched fetched) {
-        digests.add(fetched.digest());
-      } else if (file instanceof StoredFile.FetchedTag fetched
-          && fetched.target().equals(repository.tags().get(fetched.tag()))) {
-        names.add(Name.tag(path, fetched.tag()));
-      }
-    }
+    Map<Name, Instant> recorded = new HashMap<>();
     repository
-        .tags()
+        .files()
         .forEach(
-            (tag, target) -> {
-              if (listed.contains(target)) {
-                names.add(Name.tag(path, tag));
+            (file, kind) -> {
+              if (kind instanceof StoredFile.Fetched record) {
+                recorded.put(Name.link(path, record.digest()), file.modified());
+              } else if (kind instanceof StoredFile.FetchedTag record
+                  && record.target().equals(repository.tags().get(record.tag()))) {
+                recorded.put(Name.tag(path, record.tag()), file.modified());
               }
             });
-    for (Digest digest : digests) {
-      names.add(Name.link(path, digest));
-      repository.blobsOf(digest).forEach(blob -> names.add(Name.link(path, blob)));
+    Set<Name> fetched = new HashSet<>();
+    Set<Name> pushed = new HashSet<>();
+    for (Holding held : Holdings.of(repository, Instant.MIN)) {
+      Digest digest =
+          held.kind() == Item.Kind.TAG
+              ? repository.tags().get(held.label())
+              : Digest.parse(held.label());
+      boolean copy =
+          !held.stored().isAfter(recorded.getOrDefault(held.name(), Instant.MIN))
+              || (digest != null && distribution.lists(path, digest));
+      (copy ? fetched : pushed).add(held.name());
     }
-    return names;
+    fetched.removeAll(pushed);
+    return fetched;
   }
 }

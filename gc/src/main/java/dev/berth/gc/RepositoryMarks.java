@@ -45,6 +45,7 @@ final class RepositoryMarks {
         .filter(tag -> !roots.released().contains(tag))
         .forEach(this::keep);
     roots.pinned().forEach(this::keep);
+    Map<Entry, Digest> spentNotes = ExpiryNotes.spent(repository, live);
     if (roots.extent() == Roots.Extent.MANIFESTS) {
       long untagged = manifestsToGo();
       keepUntagged(roots.released());
@@ -56,6 +57,7 @@ final class RepositoryMarks {
       garbage.items().forEach(item -> keep(item.name()));
     } else {
       addHistory();
+      spentNotes.forEach(this::addSpentNote);
     }
   }
 
@@ -199,10 +201,16 @@ final class RepositoryMarks {
     return needs;
   }
 
-  /** A referrer is left to its subject, and an expired image goes with its tag. */
+  /**
+   * A referrer is left to its subject, and an expired image goes with its tag. A released manifest
+   * takes no other along, since that one may have been pushed again.
+   */
   private void keepUntagged(Set<Name> released) {
-    Set<Name> expired = new HashSet<>();
-    released.forEach(name -> garbage.reach(name).forEach(item -> expired.add(item.name())));
+    Set<Name> expired = new HashSet<>(released);
+    repository.tags().keySet().stream()
+        .map(tag -> Name.tag(path, tag))
+        .filter(released::contains)
+        .forEach(tag -> garbage.reach(tag).forEach(item -> expired.add(item.name())));
     repository.missing().forEach(digest -> keep(link(digest)));
     repository
         .manifests()
@@ -220,6 +228,13 @@ final class RepositoryMarks {
                     .add(link(digest));
               }
             });
+  }
+
+  /** Under a name of its own, as a marker that named the manifest would have a HEAD deny it. */
+  private void addSpentNote(Entry file, Digest manifest) {
+    if (live.contains(link(manifest))) {
+      garbage.add(Item.leaf(Kind.BOOKKEEPING, path, "", Name.file(file.key()), file));
+    }
   }
 
   /** An entry goes with its tag or, if that stays, with its manifest. */

@@ -2,7 +2,6 @@ package dev.berth.gc;
 
 import dev.berth.config.RepositoryRules;
 import dev.berth.config.RepositoryRules.Keep;
-import dev.berth.oci.AttachedTag;
 import dev.berth.oci.Digest;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
@@ -26,6 +25,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
@@ -94,7 +94,12 @@ final class Retention {
     List<Holding> tags = ordinaryTags(repository, pulls);
     Instant known = keep.pulledWithin().isEmpty() ? now : knownSince(repository, repo);
     Set<Name> released = new HashSet<>();
-    Policy policy = new KeepPolicy(keep, tag -> rules.isImmutable(repo, new Tag(tag)));
+    Policy policy =
+        new KeepPolicy(
+            keep,
+            tag ->
+                rules.isImmutable(
+                    repo, new Tag(tag), Objects.requireNonNull(repository.tags().get(tag))));
     for (Policy.Verdict verdict : policy.expired(tags, now)) {
       Holding tag = verdict.holding();
       if (KeepPolicy.isWithin(keep.pulledWithin(), known, now)) {
@@ -112,7 +117,7 @@ final class Retention {
         }
       }
     }
-    leftBehind(repository, repo)
+    ExpiryNotes.standing(repository).keySet().stream()
         .filter(
             digest ->
                 !KeepPolicy.isWithin(keep.pulledWithin(), known, now)
@@ -166,7 +171,7 @@ final class Retention {
     Digest target = repository.tags().get(tag);
     return target != null
         && Tag.isValid(tag)
-        && (AttachedTag.parse(tag).isEmpty() || target.referrersTag().name().equals(tag));
+        && !AttachedTags.mayBeAttached(repository, tag, target);
   }
 
   /** The tag's manifest, and its children at any depth. */
@@ -181,27 +186,6 @@ final class Retention {
       }
     }
     return found;
-  }
-
-  /** Manifests whose tag an earlier run removed, and that have not been pushed since. */
-  private static Stream<Digest> leftBehind(RepositoryContents repository, RepoName repo) {
-    Set<StorageKey> notes = new HashSet<>();
-    repository
-        .files()
-        .forEach(
-            (file, kind) -> {
-              if (kind instanceof StoredFile.Expired) {
-                notes.add(file.key());
-              }
-            });
-    return repository.files().entrySet().stream()
-        .flatMap(
-            file ->
-                file.getValue() instanceof StoredFile.RevisionLink link
-                        && notes.contains(
-                            Layout.expired(repo, link.digest(), file.getKey().modified()))
-                    ? Stream.of(link.digest())
-                    : Stream.empty());
   }
 
   /** The expired tags that a pull of this manifest counts for. */

@@ -6,8 +6,8 @@ import java.util.Set;
 /**
  * What stays in one repository for its own sake.
  *
- * @param released tags and manifests that do not, nor what only they lead to; all other ordinary
- *     tags do
+ * @param released manifests that do not, and tags that do not, nor what only they lead to; all
+ *     other ordinary tags do
  * @param pinned what does besides
  */
 record Roots(Extent extent, Set<Name> released, Set<Name> pinned) {

@@ -194,6 +194,29 @@ class ExpiryTest {
   }
 
   @Test
+  void aPushedBlobStaysThoughAFetchedManifestNamesIt() {
+    store.push(APP, BASE);
+    fetch(APP, A, "a");
+    await(store.driver.delete(Layout.fetched(new RepoName(APP), BASE.digest())));
+    store.pass(ofDays(30));
+
+    assertThat(expiredTags(collect(WEEK))).containsExactly("a ttl");
+    store.assertPullsWhole(APP, BASE);
+  }
+
+  @Test
+  void aCopyThatIsPushedLaterNoLongerExpires() {
+    fetch(APP, A, "a");
+    fetch(APP, B);
+    store.pass(ofHours(1));
+    store.put(APP, A, "a");
+    store.put(APP, B);
+    store.pass(ofDays(30));
+
+    assertThat(collect(WEEK).totalRemoved()).isEqualTo(Report.Tally.NONE);
+  }
+
+  @Test
   void aRunForTheCacheAloneLeavesLocalGarbage() {
     store.push("local", A, "v1");
     store.delete("local", A.digest());
@@ -272,7 +295,9 @@ class ExpiryTest {
     store.write(Layout.schedulerState(), "{not json");
     assertThat(collect(WEEK).expired()).isEmpty();
     store.write(
-        Layout.schedulerState(), "{\"%s@%s\":{\"EntryType\":1}}".formatted(APP, A.digest()));
+        Layout.schedulerState(),
+        "{\"%1$s@%2$s\":{\"EntryType\":1},\"%1$s@%3$s\":{\"EntryType\":0}}"
+            .formatted(APP, A.digest(), A.blobs().get(0).digest()));
     assertThat(collect(WEEK).expired()).isEmpty();
     store.pass(ofDays(8));
 

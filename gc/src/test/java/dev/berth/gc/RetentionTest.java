@@ -11,6 +11,7 @@ import static java.time.Duration.ofHours;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.berth.oci.Tag;
 import dev.berth.storage.Layout;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.Entry;
@@ -89,19 +90,83 @@ class RetentionTest {
     assertThat(app.store.hasData(OLD)).isEqualTo(pushedAgain);
   }
 
-  @Test
-  void theNextRunFinishesOneThatRemovedOnlyTheTag() {
-    RetainedStore app = superseded(BOTH);
+  private static void collectUpTo(RetainedStore app, StorageKey file) {
     Driver failing =
         new ForwardingDriver(app.store.driver) {
           @Override
           public Future<Integer> removeAll(List<StorageKey> keys, BooleanSupplier allowed) {
-            return keys.contains(Layout.revisionLink(REPO, BOTH.digest()))
+            return keys.contains(file)
                 ? Future.failedFuture("broken")
                 : super.removeAll(keys, allowed);
           }
         };
     assertThatThrownBy(() -> app.collect(failing, false, ZERO)).hasMessageContaining("broken");
+  }
+
+  @Test
+  void aChildThatIsPushedAgainOutlivesItsExpiredIndex() {
+    RetainedStore app = superseded(BOTH);
+    collectUpTo(app, Layout.revisionLink(REPO, BOTH.digest()));
+    app.serveFor(1);
+    app.store.push(APP, OLD);
+
+    app.collect();
+    assertThat(app.store.hasData(BOTH)).isFalse();
+    app.store.assertPullsWhole(APP, OLD);
+  }
+
+  @Test
+  void aTagThatStayedAfterAllLeavesNoNoteToTakeItsImage() {
+    RetainedStore app = superseded(OLD);
+    collectUpTo(app, Layout.tagLink(REPO, new Tag("old")));
+    app.store.delete(APP, new Tag("new"));
+    app.collect();
+    app.store.push(APP, NEW, "old");
+
+    app.collect();
+    app.store.assertPullsWhole(APP, OLD);
+  }
+
+  @Test
+  void notesRemoveNothingByBeingThereOrLost() {
+    RetainedStore app = superseded(BOTH);
+    collectUpTo(app, Layout.revisionLink(REPO, BOTH.digest()));
+    await(app.store.driver.deleteTree(Layout.repositoryAt(APP).child("_berth")));
+    app.store.write(Layout.repositoryAt(APP).child("_berth/released/" + BOTH.tag("")), "");
+
+    app.collect();
+    app.store.assertPullsWhole(APP, BOTH);
+  }
+
+  @Test
+  void anImageUnderAFallbackTagsNameExpiresLikeAnyOther() {
+    RetainedStore app = new RetainedStore("keep: {last: 1}");
+    Piece elsewhere = image(blob("elsewhere"));
+    app.store.push(APP, OLD, blob("sources").tag(""));
+    app.store.push(APP, BOTH, NEW.tag(""));
+    app.store.push(APP, index(image(blob("sbom")).about(elsewhere)), elsewhere.tag(""));
+    app.serveFor(1);
+    app.store.push(APP, NEW, "new");
+
+    app.collect();
+    assertThat(app.tags()).containsExactlyInAnyOrder("new", elsewhere.tag(""));
+  }
+
+  @Test
+  void anImmutableTagThatIsItsImagesDigestStays() {
+    RetainedStore app = new RetainedStore("immutable: ['*'], keep: {last: 1}");
+    app.store.push(APP, OLD, OLD.tag(""));
+    app.serveFor(1);
+    app.store.push(APP, NEW, "new");
+
+    assertThat(app.collect().expired()).isEmpty();
+    app.store.assertPullsWhole(APP, OLD);
+  }
+
+  @Test
+  void theNextRunFinishesOneThatRemovedOnlyTheTag() {
+    RetainedStore app = superseded(BOTH);
+    collectUpTo(app, Layout.revisionLink(REPO, BOTH.digest()));
     assertThat(app.tags()).containsExactly("new");
 
     app.collect();

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -86,16 +87,38 @@ public final class FixedTags {
     return turns.shared(repo, () -> writes.put(repo, manifest, names, tagging));
   }
 
-  /** A fixed tag that needs the digest: as its manifest, a child at any depth, or a blob. */
-  public Future<Optional<Tag>> needing(RepoName repo, Digest digest, Predicate<Tag> fixed) {
+  /** Fails with {@link TakenException} if one of the tags spells its own manifest's digest. */
+  public Future<Void> requireNoPin(RepoName repo, List<Tag> names) {
+    return Futures.forEach(
+        names,
+        READS_AT_ONCE,
+        tag ->
+            links
+                .read(Layout.tagLink(repo, tag))
+                .compose(
+                    target ->
+                        target.filter(digest -> digest.referrersTag().equals(tag)).isEmpty()
+                            ? Future.succeededFuture()
+                            : Future.failedFuture(new TakenException(tag, target))));
+  }
+
+  /**
+   * A fixed tag that needs the digest: as its manifest, a child at any depth, or a blob.
+   *
+   * @param candidate the tags that are read, so that {@code fixed} can judge them by their targets
+   */
+  public Future<Optional<Tag>> needing(
+      RepoName repo, Digest digest, Predicate<Tag> candidate, BiPredicate<Tag, Digest> fixed) {
     Set<Digest> seen = ConcurrentHashMap.newKeySet();
     return tags.names(repo)
-        .map(names -> names.stream().sorted().map(Tag::new).filter(fixed).toList())
+        .map(names -> names.stream().sorted().map(Tag::new).filter(candidate).toList())
         .compose(names -> Futures.map(names, READS_AT_ONCE, tag -> target(repo, tag)))
         .compose(
             roots -> {
               List<Reached> level = new ArrayList<>();
-              roots.forEach(root -> root.ifPresent(level::add));
+              roots.forEach(
+                  root ->
+                      root.filter(at -> fixed.test(at.tag(), at.manifest())).ifPresent(level::add));
               return Futures.repeat(
                       () ->
                           level.isEmpty() || find(level, digest).isPresent()

@@ -115,6 +115,21 @@ class ImmutableTagsIT {
     assertThat(client.pull("app", "v1")).isEqualTo(release);
   }
 
+  @Test
+  void aTagThatIsItsImagesDigestIsNoFallbackTag() throws Exception {
+    RegistryClient client = serve(StoreKind.FILESYSTEM.newStore(folder).writeConfig(folder, RULE));
+    Image pinned = small(client);
+    String pin = pinned.digest().replace(':', '-');
+    client.push("app", pin, pinned);
+    client.push("app", pin, pinned);
+
+    expect(403, client.send("PUT", MANIFESTS + pin, small(client).manifest()));
+    expect(403, client.send("DELETE", MANIFESTS + pin));
+    expect(403, client.send("DELETE", MANIFESTS + pinned.digest()));
+    expect(403, client.send("DELETE", "/v2/app/blobs/" + pinned.blobs().get(0).digest()));
+    assertThat(client.pull("app", pin)).isEqualTo(pinned);
+  }
+
   @ParameterizedTest
   @EnumSource
   void racesOnTwoReplicasHaveOneWinner(StoreKind kind) throws Exception {

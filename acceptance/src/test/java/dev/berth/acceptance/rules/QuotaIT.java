@@ -56,7 +56,7 @@ class QuotaIT {
       Programs.Result refused = docker.attempt("push", tag("large:1", berth));
       assertThat(refused.status()).isNotZero();
       assertThat(refused.err())
-          .contains("denied", "quota exceeded: 11.00 MiB of 12.00 MiB used", "team/*");
+          .contains("denied", "quota exceeded: 11.0 MiB of 12.0 MiB used", "team/*");
       assertThat(refused.out()).doesNotContain("Retrying");
 
       docker.run("push", tag("small:1", berth));

@@ -73,7 +73,7 @@ class QuotaTest {
     client.patchBlob("team/a", images.blob((int) (LIMIT - bytes(image))));
 
     assertDenied(client.send("POST", "/v2/team/a/blobs/uploads/"))
-        .contains("97.66 KiB of 97.66 KiB used", "team/**");
+        .contains("97.7 KiB of 97.7 KiB used", "team/**");
     assertDenied(
         client.send("POST", "/v2/team/a/blobs/uploads/?from=other&mount=" + outside.digest()));
     assertDenied(client.send("PUT", "/v2/team/a/manifests/i", images.index(image).manifest()));

@@ -1,15 +1,13 @@
 package dev.berth.cli.gc;
 
+import dev.berth.config.Sizes;
 import dev.berth.gc.Item;
-import java.util.List;
-import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Numbers and names, as a report prints them. */
 public final class Words {
-  private static final List<String> UNITS = List.of("KiB", "MiB", "GiB", "TiB", "PiB", "EiB");
   private static final Pattern INVISIBLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
 
   private Words() {}
@@ -37,12 +35,7 @@ public final class Words {
   }
 
   public static String size(long bytes) {
-    if (bytes < 1024) {
-      return bytes + " B";
-    }
-    int unit = (63 - Long.numberOfLeadingZeros(bytes)) / 10;
-    return String.format(
-        Locale.ROOT, "%.1f %s", (double) bytes / (1L << (10 * unit)), UNITS.get(unit - 1));
+    return Sizes.words(bytes);
   }
 
   /** Spells out, in JSON's way, each character that could steer a terminal or begin a line. */

@@ -121,10 +121,6 @@ final class Guarantees {
         .flatMap(directory -> store.files(directory).result().stream())
         .map(Entry::key)
         .filter(key -> !(Layout.parse(key) instanceof StoredFile.Other))
-        .filter(
-            key ->
-                !(Layout.parse(key) instanceof StoredFile.Expired note
-                    && has(Layout.revisionLink(Scene.APP, note.digest()))))
         .forEach(key -> scene.require(reachable.contains(key), () -> "Stoppable: left " + key));
   }
 

@@ -3,6 +3,7 @@ package dev.berth.storage.claim;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.berth.oci.Digest;
+import dev.berth.storage.driver.StorageKey;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -32,6 +33,11 @@ public record Name(long hash) {
   /** What a repository needs for as long as it has any manifest. */
   public static Name repository(String repository) {
     return of("repository " + repository);
+  }
+
+  /** One of Berth's own files, on which no writer relies. */
+  public static Name file(StorageKey key) {
+    return of("file " + key.path());
   }
 
   static byte[] encode(Collection<Name> names) {

@@ -42,17 +42,22 @@ public final class ImmutableRegistry extends ForwardingRegistry {
   @Override
   public Future<Void> putManifest(RepoName repo, Manifest manifest, List<Tag> tags) {
     RepositoryRules rules = current.get();
-    List<Tag> fixed = tags.stream().filter(tag -> rules.isImmutable(repo, tag)).toList();
-    if (fixed.isEmpty()) {
+    List<Tag> fixed =
+        tags.stream().filter(tag -> rules.isImmutable(repo, tag, manifest.digest())).toList();
+    List<Tag> possiblePins =
+        tags.stream()
+            .filter(tag -> !fixed.contains(tag) && rules.mayBeImmutablePin(repo, tag))
+            .toList();
+    if (fixed.isEmpty() && possiblePins.isEmpty()) {
       return super.putManifest(repo, manifest, tags);
     }
-    // The store may have been down at start-up, and then it is still to be probed.
     return store
-        .requireFree(repo, fixed, manifest.digest())
-        .compose(free -> probe.check())
+        .requireNoPin(repo, possiblePins)
         .compose(
-            able ->
-                guard.pushing(repo, lease -> store.putManifest(repo, manifest, tags, fixed, lease)))
+            none ->
+                fixed.isEmpty()
+                    ? super.putManifest(repo, manifest, tags)
+                    : putFixed(repo, manifest, tags, fixed))
         .recover(
             failure ->
                 Future.failedFuture(
@@ -62,13 +67,28 @@ public final class ImmutableRegistry extends ForwardingRegistry {
                         : failure));
   }
 
+  private Future<Void> putFixed(RepoName repo, Manifest manifest, List<Tag> tags, List<Tag> fixed) {
+    // The store may have been down at start-up, and then it is still to be probed.
+    return store
+        .requireFree(repo, fixed, manifest.digest())
+        .compose(free -> probe.check())
+        .compose(
+            able ->
+                guard.pushing(
+                    repo, lease -> store.putManifest(repo, manifest, tags, fixed, lease)));
+  }
+
   @Override
   public Future<List<Tag>> deleteManifest(RepoName repo, Reference reference) {
     RepositoryRules rules = current.get();
     if (reference instanceof Tag tag) {
-      return rules.isImmutable(repo, tag)
+      return mayBeImmutable(rules, repo, tag)
           ? manifest(repo, tag)
-              .compose(found -> Future.failedFuture(refusal(rules, repo, tag, "cannot be deleted")))
+              .compose(
+                  found ->
+                      rules.isImmutable(repo, tag, found.digest())
+                          ? Future.failedFuture(refusal(rules, repo, tag, "cannot be deleted"))
+                          : super.deleteManifest(repo, tag))
           : super.deleteManifest(repo, tag);
     }
     return unlessNeeded(repo, (Digest) reference, () -> super.deleteManifest(repo, reference));
@@ -88,7 +108,11 @@ public final class ImmutableRegistry extends ForwardingRegistry {
         repo,
         lease ->
             store
-                .needing(repo, digest, tag -> rules.isImmutable(repo, tag))
+                .needing(
+                    repo,
+                    digest,
+                    tag -> mayBeImmutable(rules, repo, tag),
+                    (tag, target) -> rules.isImmutable(repo, tag, target))
                 .compose(
                     tag -> {
                       if (tag.isPresent()) {
@@ -97,6 +121,10 @@ public final class ImmutableRegistry extends ForwardingRegistry {
                       lease.require();
                       return delete.get();
                     }));
+  }
+
+  private static boolean mayBeImmutable(RepositoryRules rules, RepoName repo, Tag tag) {
+    return rules.isImmutable(repo, tag) || rules.mayBeImmutablePin(repo, tag);
   }
 
   private static ApiException refusal(RepositoryRules rules, RepoName repo, Tag tag, String what) {
