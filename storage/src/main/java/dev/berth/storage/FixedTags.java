@@ -57,17 +57,7 @@ public final class FixedTags {
 
   /** Fails with {@link TakenException} if one of the tags leads to another manifest. */
   public Future<Void> requireFree(RepoName repo, List<Tag> names, Digest digest) {
-    return Futures.forEach(
-        names,
-        READS_AT_ONCE,
-        tag ->
-            links
-                .read(Layout.tagLink(repo, tag))
-                .compose(
-                    target ->
-                        target.orElse(digest).equals(digest)
-                            ? Future.succeededFuture()
-                            : Future.failedFuture(new TakenException(tag, target))));
+    return requireNone(repo, names, (tag, target) -> !target.equals(digest));
   }
 
   /**
@@ -89,6 +79,10 @@ public final class FixedTags {
 
   /** Fails with {@link TakenException} if one of the tags spells its own manifest's digest. */
   public Future<Void> requireNoPin(RepoName repo, List<Tag> names) {
+    return requireNone(repo, names, (tag, target) -> target.referrersTag().equals(tag));
+  }
+
+  private Future<Void> requireNone(RepoName repo, List<Tag> names, BiPredicate<Tag, Digest> taken) {
     return Futures.forEach(
         names,
         READS_AT_ONCE,
@@ -97,7 +91,7 @@ public final class FixedTags {
                 .read(Layout.tagLink(repo, tag))
                 .compose(
                     target ->
-                        target.filter(digest -> digest.referrersTag().equals(tag)).isEmpty()
+                        target.filter(digest -> taken.test(tag, digest)).isEmpty()
                             ? Future.succeededFuture()
                             : Future.failedFuture(new TakenException(tag, target))));
   }

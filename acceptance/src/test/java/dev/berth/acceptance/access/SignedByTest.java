@@ -3,6 +3,7 @@ package dev.berth.acceptance.access;
 import static dev.berth.acceptance.access.Signer.SIGN;
 import static dev.berth.acceptance.access.Signer.descriptor;
 import static dev.berth.acceptance.access.Signer.tagOf;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -33,6 +34,7 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -191,6 +193,34 @@ class SignedByTest {
     assertServed(repo, image);
     assertRefused(repo, runnable);
     node.get(path(repo, tagOf(image))).expect(403);
+  }
+
+  /** podman unpacks a layer whatever its media type. */
+  @Test
+  void anArchiveUnderASignaturesMediaTypeIsNoSignature() {
+    String repo = "prod/mislabelled";
+    String header = "{" + " ".repeat(511);
+    String sum = "%06o".formatted(header.chars().sum());
+    String tar = header.substring(0, 148) + sum + header.substring(154);
+    Content config = ci.pushBlob(repo, Content.config());
+    String json = descriptor(ci.pushBlob(repo, Content.of(Signer.PAYLOAD, header)), "");
+    for (String start :
+        List.of(
+            HexFormat.of().formatHex(tar.getBytes(UTF_8)),
+            "1f8b08",
+            "425a68",
+            "fd377a585a00",
+            "28b52ffd",
+            "5e2a4d18")) {
+      byte[] bytes = HexFormat.of().parseHex(start);
+      Content layer = ci.pushBlob(repo, Content.of(Signer.PAYLOAD, bytes));
+      Content image = Signer.manifest(config, json + "," + descriptor(layer, ""), "");
+      ci.putManifest(repo, image.digest(), image).expect(201);
+      assertRefused(repo, image);
+    }
+    Content signature = Signer.manifest(config, json, "");
+    ci.putManifest(repo, signature.digest(), signature).expect(201);
+    assertServed(repo, signature);
   }
 
   @Test

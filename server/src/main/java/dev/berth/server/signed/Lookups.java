@@ -3,6 +3,7 @@ package dev.berth.server.signed;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
 import dev.berth.oci.Descriptor;
+import dev.berth.oci.Digest;
 import dev.berth.oci.Manifest;
 import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
@@ -29,19 +30,36 @@ record Lookups(Registry registry) {
 
   /** Empty too if the blob has not the descriptor's size, which the caller has bounded. */
   Future<Optional<byte[]>> blob(RepoName repo, Descriptor blob) {
+    return reading(
+        repo,
+        blob.digest(),
+        content ->
+            content.size() == blob.size()
+                ? read(content, (int) blob.size())
+                : Future.succeededFuture(Optional.empty()));
+  }
+
+  /** The blob's first bytes, up to this many. */
+  Future<Optional<byte[]>> start(RepoName repo, Digest blob, int most) {
+    return reading(repo, blob, content -> read(content, (int) Math.min(most, content.size())));
+  }
+
+  private Future<Optional<byte[]>> reading(
+      RepoName repo, Digest blob, Function<Content, Future<Optional<byte[]>>> reader) {
     return registry
-        .openBlob(repo, blob.digest())
+        .openBlob(repo, blob)
         .compose(
-            content -> Futures.attempt(() -> whole(content, blob)).andThen(done -> content.close()))
+            content ->
+                Futures.attempt(() -> reader.apply(content)).andThen(done -> content.close()))
         .recover(Lookups::absent);
   }
 
-  private static Future<Optional<byte[]>> whole(Content content, Descriptor blob) {
-    if (content.size() != blob.size()) {
-      return Future.succeededFuture(Optional.empty());
+  private static Future<Optional<byte[]>> read(Content content, int length) {
+    if (length == 0) {
+      return Future.succeededFuture(Optional.of(new byte[0]));
     }
-    ByteBuffer bytes = ByteBuffer.allocate((int) blob.size());
-    ByteSource source = content.read(0, blob.size());
+    ByteBuffer bytes = ByteBuffer.allocate(length);
+    ByteSource source = content.read(0, length);
     return source
         .drainTo(
             batch -> {

@@ -40,7 +40,7 @@ public final class SignatureRule {
   private volatile @Nullable Parts parts;
 
   /** Made at the first need, so a server without the rule loads none of it. */
-  private record Parts(OwnSignatures own, Proofs proofs) {}
+  private record Parts(OwnSignatures own, Proofs proofs, Exemptions exemptions) {}
 
   public SignatureRule(
       Vertx vertx,
@@ -53,18 +53,29 @@ public final class SignatureRule {
     this.newParts =
         () -> {
           var own = new OwnSignatures(vertx, lookups);
-          return new Parts(own, new Proofs(lookups, own, new IndexSearch(vertx, driver), keys));
+          return new Parts(
+              own,
+              new Proofs(lookups, own, new IndexSearch(vertx, driver), keys),
+              new Exemptions(lookups));
         };
   }
 
   /** Yields the manifest, or fails with DENIED. Whoever may push needs to read it, to sign it. */
   public Future<Manifest> admit(RepoName repo, Manifest manifest, Predicate<RepoName> pushable) {
     List<RepositoryRules.Entry> entries = rules.get().signersFor(repo);
-    if (entries.isEmpty()
-        || pushable.test(repo)
-        || CosignTypes.isSignatureOrAttestation(manifest)) {
+    if (entries.isEmpty() || pushable.test(repo)) {
       return Future.succeededFuture(manifest);
     }
+    return parts()
+        .exemptions()
+        .covers(repo, manifest)
+        .compose(
+            exempt ->
+                exempt ? Future.succeededFuture(manifest) : admitIfSigned(repo, manifest, entries));
+  }
+
+  private Future<Manifest> admitIfSigned(
+      RepoName repo, Manifest manifest, List<RepositoryRules.Entry> entries) {
     return firstUnmet(repo, manifest, entries)
         .compose(
             unmet ->
@@ -84,9 +95,16 @@ public final class SignatureRule {
     if (entries.isEmpty()) {
       return Future.succeededFuture(Verdict.NOT_REQUIRED);
     }
-    if (CosignTypes.isSignatureOrAttestation(manifest)) {
-      return Future.succeededFuture(Verdict.EXEMPT);
-    }
+    return parts()
+        .exemptions()
+        .covers(repo, manifest)
+        .compose(
+            exempt ->
+                exempt ? Future.succeededFuture(Verdict.EXEMPT) : judge(repo, manifest, entries));
+  }
+
+  private Future<Verdict> judge(
+      RepoName repo, Manifest manifest, List<RepositoryRules.Entry> entries) {
     return firstUnmet(repo, manifest, entries)
         .compose(
             unmet ->
@@ -123,11 +141,12 @@ public final class SignatureRule {
             child ->
                 lookups
                     .manifest(repo, child.digest())
-                    .map(
+                    .compose(
                         found ->
-                            found.filter(CosignTypes::isSignatureOrAttestation).isPresent()
-                                ? Optional.empty()
-                                : Optional.of(child)))
+                            found.isEmpty()
+                                ? Future.succeededFuture(false)
+                                : parts().exemptions().covers(repo, found.get()))
+                    .map(exempt -> exempt ? Optional.empty() : Optional.of(child)))
         .map(Optional::isEmpty);
   }
 
