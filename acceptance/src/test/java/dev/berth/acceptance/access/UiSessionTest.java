@@ -28,7 +28,7 @@ class UiSessionTest {
   @BeforeEach
   void writeUsersAndKey() throws Exception {
     Users.write(folder.resolve("users"), Users.htpasswd("alice", "bob", "carol"));
-    byte[] key = KeyPairGenerator.getInstance("RSA").generateKeyPair().getPrivate().getEncoded();
+    byte[] key = KeyPairGenerator.getInstance("EC").generateKeyPair().getPrivate().getEncoded();
     Files.writeString(
         folder.resolve("token.key"),
         "-----BEGIN PRIVATE KEY-----\n%s\n-----END PRIVATE KEY-----\n"

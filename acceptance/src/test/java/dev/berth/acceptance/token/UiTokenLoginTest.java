@@ -54,6 +54,9 @@ class UiTokenLoginTest {
       assertThat(reader.repositories()).containsExactly("mine");
       reader.get("tags?repository=theirs").expect(404);
       reader.delete("repository?repository=mine").expect(403);
+
+      Files.delete(folder.resolve("store/docker/registry/v2/_berth/session-secret"));
+      reader.get("repositories").expect(401);
     }
   }
 }

@@ -3,6 +3,7 @@ package dev.berth.acceptance.webhook;
 import static dev.berth.acceptance.rig.RegistryClient.expect;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.berth.acceptance.api.Tab;
 import dev.berth.acceptance.api.TestServer;
 import dev.berth.acceptance.rig.Image;
 import dev.berth.acceptance.rig.Images;
@@ -40,6 +41,20 @@ class DeliveryTest {
 
       assertThat(well.summariesThrough("delete app a"))
           .containsExactly("push app v1", "push app a", "push app b", "delete app a");
+    }
+  }
+
+  @Test
+  void aDeleteInTheWebPagesIsAnnounced() throws Exception {
+    try (Receiver receiver = new Receiver(200);
+        TestServer berth = start(receiver.endpoint("a", NO_BLOBS))) {
+      client(berth).push("app", "v1", image);
+      client(berth).push("app", "v2", image);
+      new Tab(berth.client()).delete("tag?repository=app&tag=v1").expect(200);
+      new Tab(berth.client()).delete("repository?repository=app").expect(200);
+
+      String last = "delete app " + image.digest();
+      assertThat(receiver.summariesThrough(last)).contains("delete app v1", last);
     }
   }
 
