@@ -135,6 +135,15 @@ class ManageBerthTest extends ManageContract {
   }
 
   @Test
+  void reachesARegistryUnderAPrefix() throws Exception {
+    try (var below = EmbeddedRegistry.builder().setting("http.prefix", "/registry/").start()) {
+      cli.exits(3, "ls", below.address());
+      assertThat(cli.run("ls", below.address(), "--prefix", "registry", "--json"))
+          .isEqualToIgnoringWhitespace("{\"repositories\": []}");
+    }
+  }
+
+  @Test
   void bashCompletesCommandsAndOptions() throws Exception {
     var script = new StringWriter();
     Main.run(new String[] {"completion"}, new PrintWriter(script), new PrintWriter(script));
