@@ -9,6 +9,8 @@ import dev.berth.cli.setup.CommandException;
 import dev.berth.cli.setup.InitCommand;
 import dev.berth.cli.setup.KeyCommand;
 import dev.berth.cli.setup.UserCommand;
+import dev.berth.cli.transfer.ExportCommand;
+import dev.berth.cli.transfer.ImportCommand;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Objects;
@@ -81,7 +83,9 @@ final class BerthCommand {
         new InspectCommand(),
         new DuCommand(),
         new RmCommand(),
-        new CompletionCommand());
+        new CompletionCommand(),
+        new ImportCommand(),
+        new ExportCommand());
   }
 
   static final class Version implements IVersionProvider {

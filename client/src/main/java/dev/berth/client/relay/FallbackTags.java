@@ -23,18 +23,18 @@ import java.util.function.Predicate;
  * Keeps the index that lists a subject's referrers at an upstream without the referrers API. That
  * is the client's job, but the client sees Berth, which has the API. Names here are the upstream's.
  */
-final class FallbackTags {
+public final class FallbackTags {
   private record Key(RepoName repo, Tag tag) {}
 
   private final RemoteRegistry remote;
   private final Turns<Key> turns = new Turns<>();
 
-  FallbackTags(RemoteRegistry remote) {
+  public FallbackTags(RemoteRegistry remote) {
     this.remote = remote;
   }
 
   /** Yields the new index, if there had to be one. */
-  Future<Optional<Manifest>> add(RepoName repo, Digest subject, Manifest referrer) {
+  public Future<Optional<Manifest>> add(RepoName repo, Digest subject, Manifest referrer) {
     JsonObject entry =
         new JsonObject()
             .put("mediaType", referrer.mediaType())

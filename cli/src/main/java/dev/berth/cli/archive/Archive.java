@@ -1,0 +1,52 @@
+package dev.berth.cli.archive;
+
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/** The images in an archive of any kind. */
+public sealed interface Archive permits LayoutArchive, DockerArchive {
+  /** {@code id} is the manifest's digest, or the config's if the archive holds no manifest. */
+  record Listed(Digest id, List<ImageName> names) {
+    @Override
+    public String toString() {
+      return names.isEmpty()
+          ? id.toString()
+          : names.stream().map(ImageName::text).collect(Collectors.joining(", "));
+    }
+  }
+
+  /**
+   * An image whose every byte has been checked.
+   *
+   * @param graph the root and the attachments, with what they refer to
+   * @param blobs all of the graph's, but for foreign layers that the archive leaves out
+   * @param missing the platforms that the archive lacks; if any, the root is not the listed one
+   */
+  record Image(
+      Manifest root,
+      List<Attachment> attachments,
+      Graph graph,
+      Map<Digest, Entry> blobs,
+      List<String> missing) {}
+
+  /** The entries must stay open for as long as the archive is used. */
+  static Archive of(Entries entries) throws IOException {
+    if (entries.find(Documents.LAYOUT).isPresent()) {
+      return new LayoutArchive(entries);
+    }
+    if (entries.find(Documents.DOCKER).isPresent()) {
+      return new DockerArchive(entries);
+    }
+    throw new ArchiveException(
+        "the archive has neither oci-layout nor manifest.json at its top, so it holds no image"
+            + " (docker save writes one; docker export does not)");
+  }
+
+  List<Listed> images();
+
+  Image load(Listed image, Meter meter) throws IOException;
+}

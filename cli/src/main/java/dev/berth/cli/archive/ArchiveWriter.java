@@ -1,0 +1,133 @@
+package dev.berth.cli.archive;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.berth.oci.Descriptor;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.MediaTypes;
+import dev.berth.oci.Tag;
+import io.vertx.core.json.Json;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.security.DigestOutputStream;
+import java.security.MessageDigest;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
+import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
+
+/**
+ * Writes a tar that is both an OCI layout and a Docker archive. The lists come last, so no tool
+ * finds an image in a stream that failed on the way. The same content gives the same bytes.
+ */
+public final class ArchiveWriter {
+  /** Writes one blob's bytes. */
+  public interface Body {
+    void writeTo(OutputStream out) throws IOException;
+  }
+
+  private final TarArchiveOutputStream tar;
+  private final Set<Digest> written = new HashSet<>();
+  private final Set<String> folders = new HashSet<>();
+
+  public ArchiveWriter(OutputStream out) {
+    tar = new TarArchiveOutputStream(out, UTF_8.name());
+    tar.setBigNumberMode(TarArchiveOutputStream.BIGNUMBER_POSIX);
+    tar.setLongFileMode(TarArchiveOutputStream.LONGFILE_POSIX);
+  }
+
+  /** Fails unless the bytes have this digest. */
+  public void blob(Digest digest, long size, Body body) throws IOException {
+    if (!written.add(digest)) {
+      return;
+    }
+    for (String folder : List.of("blobs/", "blobs/" + digest.algorithm().label() + "/")) {
+      if (folders.add(folder)) {
+        file(folder, new byte[0]);
+      }
+    }
+    begin(Documents.pathOf(digest), size);
+    MessageDigest hash = digest.algorithm().newHash();
+    body.writeTo(new DigestOutputStream(tar, hash));
+    Digest actual = Digest.of(digest.algorithm(), hash.digest());
+    if (!actual.equals(digest)) {
+      throw new ArchiveException("the bytes sent for " + digest + " have the digest " + actual);
+    }
+    tar.closeArchiveEntry();
+  }
+
+  /**
+   * Ends the archive, and leaves it to the caller to flush and close the stream.
+   *
+   * @param name the root's full name, if it has a tag
+   * @param loadable the image for {@code docker load}
+   */
+  public void finish(
+      Manifest root,
+      Optional<ImageName> name,
+      List<Attachment> attachments,
+      Optional<Manifest> loadable)
+      throws IOException {
+    var attached = new JsonArray();
+    attachments.forEach(one -> attached.add(entry(one.manifest(), one.tag())));
+    json(Documents.ATTACHMENTS, index(attached));
+
+    JsonObject entry = entry(root, name.flatMap(ImageName::tag));
+    name.ifPresent(
+        full -> entry.getJsonObject("annotations").put(Documents.FULL_NAME, full.text()));
+    json(Documents.LAYOUT, JsonObject.of("imageLayoutVersion", "1.0.0"));
+    json(Documents.INDEX, index(JsonArray.of(entry)));
+    if (loadable.isPresent()) {
+      json(Documents.DOCKER, dockerList(loadable.get(), name));
+    }
+    tar.finish();
+  }
+
+  /** False if a foreign layer was left out. */
+  public boolean holdsAllOf(Manifest image) {
+    return image.blobs().stream().map(Descriptor::digest).allMatch(written::contains);
+  }
+
+  private static JsonObject index(JsonArray entries) {
+    return Documents.document(MediaTypes.OCI_INDEX).put("manifests", entries);
+  }
+
+  private static JsonArray dockerList(Manifest image, Optional<ImageName> name) {
+    return JsonArray.of(
+        new JsonObject()
+            .put("Config", Documents.pathOf(image.config().orElseThrow().digest()))
+            .put("RepoTags", name.stream().map(ImageName::text).toList())
+            .put(
+                "Layers",
+                image.layers().stream().map(layer -> Documents.pathOf(layer.digest())).toList()));
+  }
+
+  private static JsonObject entry(Manifest manifest, Optional<Tag> tag) {
+    JsonObject entry =
+        Documents.descriptor(manifest.mediaType(), manifest.digest(), manifest.size());
+    tag.ifPresent(one -> entry.put("annotations", JsonObject.of(Documents.REF_NAME, one.name())));
+    return entry;
+  }
+
+  private void json(String name, Object json) throws IOException {
+    file(name, Json.encodeToBuffer(json).getBytes());
+  }
+
+  private void file(String name, byte[] bytes) throws IOException {
+    begin(name, bytes.length);
+    tar.write(bytes);
+    tar.closeArchiveEntry();
+  }
+
+  private void begin(String name, long size) throws IOException {
+    var entry = new TarArchiveEntry(name);
+    entry.setSize(size);
+    entry.setModTime(0);
+    tar.putArchiveEntry(entry);
+  }
+}

@@ -1,0 +1,137 @@
+package dev.berth.cli.archive;
+
+import static dev.berth.cli.archive.Documents.list;
+import static dev.berth.cli.archive.Documents.member;
+import static dev.berth.cli.archive.Documents.text;
+
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.MediaTypes;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** What Docker saved before version 25, and Jib's tar. They hold no manifest, so one is made. */
+final class DockerArchive implements Archive {
+  private static final String LAYER = "application/vnd.docker.image.rootfs.diff.tar";
+  private static final int MAX_CONFIG_BYTES = 8 << 20;
+  private static final int MAX_LAYERS = 1000;
+  private static final Pattern NAMED_BY_DIGEST = Pattern.compile("([0-9a-f]{64})(\\.json)?$");
+
+  private record Layer(String mediaType, Digest digest) {}
+
+  private final Entries entries;
+  private final Map<Digest, Object> items = new LinkedHashMap<>();
+  private final Map<Digest, List<ImageName>> names = new LinkedHashMap<>();
+
+  DockerArchive(Entries entries) throws IOException {
+    this.entries = entries;
+    if (!(Documents.read(entries.require(Documents.DOCKER)) instanceof JsonArray list)) {
+      throw new ArchiveException("manifest.json is not the list of images that docker save writes");
+    }
+    Graph.requireWithinLimits(list.size(), 0, 0);
+    Map<String, Digest> ids = new HashMap<>();
+    for (Object item : list) {
+      Entry config = file(member(item, "Config"));
+      Digest id = ids.get(config.name());
+      if (id == null) {
+        id = Algorithm.SHA256.digest(config.bytes(MAX_CONFIG_BYTES));
+        ids.put(config.name(), id);
+      }
+      Matcher named = NAMED_BY_DIGEST.matcher(config.name());
+      if (named.find() && !named.group(1).equals(id.hex())) {
+        throw ArchiveException.damaged(config.name() + " has the digest " + id);
+      }
+      items.putIfAbsent(id, item);
+      List<ImageName> known = names.computeIfAbsent(id, first -> new ArrayList<>());
+      list(member(item, "RepoTags")).forEach(name -> known.add(new ImageName(text(name))));
+    }
+  }
+
+  @Override
+  public List<Listed> images() {
+    return names.entrySet().stream().map(one -> new Listed(one.getKey(), one.getValue())).toList();
+  }
+
+  @Override
+  public Image load(Listed image, Meter meter) throws IOException {
+    Object item = Objects.requireNonNull(items.get(image.id()));
+    Entry config = file(member(item, "Config"));
+    Object settings = Documents.parse(config.name(), config.bytes(MAX_CONFIG_BYTES));
+    JsonArray diffIds = list(member(member(settings, "rootfs"), "diff_ids"));
+    List<Entry> files = new ArrayList<>();
+    for (Object name : list(member(item, "Layers"))) {
+      files.add(file(name));
+    }
+    if (files.size() > MAX_LAYERS) {
+      throw new ArchiveException(image + " has over the limit of " + MAX_LAYERS + " layers");
+    }
+    if (files.size() != diffIds.size()) {
+      throw ArchiveException.damaged(
+          "manifest.json lists %d layers, but %s lists %d"
+              .formatted(files.size(), config.name(), diffIds.size()));
+    }
+    meter.begin("checking", files.stream().mapToLong(Entry::size).sum());
+    Map<Digest, Entry> blobs = new LinkedHashMap<>(Map.of(image.id(), config));
+    JsonObject manifest = Documents.document(MediaTypes.DOCKER_MANIFEST);
+    manifest.put(
+        "config", Documents.descriptor(MediaTypes.DOCKER_CONFIG, image.id(), config.size()));
+    JsonArray layers = new JsonArray();
+    for (int i = 0; i < files.size(); i++) {
+      Entry file = files.get(i);
+      Layer layer = checked(file, text(diffIds.getValue(i)), meter);
+      layers.add(Documents.descriptor(layer.mediaType(), layer.digest(), file.size()));
+      blobs.put(layer.digest(), file);
+    }
+    Manifest root = Documents.manifest(manifest.put("layers", layers));
+    var graph =
+        new Graph(
+            child -> {
+              throw ArchiveException.lacks(child.toString());
+            });
+    graph.add(root);
+    return new Image(root, List.of(), graph, blobs, List.of());
+  }
+
+  /** The config's digest of the unpacked layer is all that can show damage here. */
+  private static Layer checked(Entry file, String diffId, Meter meter) throws IOException {
+    Digest digest = file.digest(Algorithm.SHA256, meter);
+    if (digest.toString().equals(diffId)) {
+      return new Layer(LAYER, digest);
+    }
+    try (var in = new BufferedInputStream(file.opener().open())) {
+      Compression compression = Compression.of(in);
+      if (compression == Compression.GZIP) {
+        try (var unpacked = Compression.gunzip(in)) {
+          if (Entry.digest(unpacked, Algorithm.SHA256, Meter.NONE).toString().equals(diffId)) {
+            return new Layer(LAYER + ".gzip", digest);
+          }
+        } catch (IOException e) {
+          throw ArchiveException.damaged(file.name() + " cannot be unpacked: " + e.getMessage());
+        }
+      } else if (compression != Compression.NONE) {
+        throw new ArchiveException(
+            file.name() + " is packed with " + compression + ": save the image as an OCI layout");
+      }
+    }
+    throw ArchiveException.damaged(file.name() + " is not the layer " + diffId);
+  }
+
+  private Entry file(@Nullable Object name) throws IOException {
+    if (text(name).isEmpty()) {
+      throw ArchiveException.damaged("manifest.json names no file for a config or a layer");
+    }
+    return entries.require(text(name));
+  }
+}

@@ -1,0 +1,221 @@
+package dev.berth.cli.archive;
+
+import static dev.berth.cli.archive.Documents.list;
+import static dev.berth.cli.archive.Documents.member;
+import static dev.berth.cli.archive.Documents.text;
+
+import dev.berth.oci.ApiException;
+import dev.berth.oci.AttachedTag;
+import dev.berth.oci.Descriptor;
+import dev.berth.oci.Digest;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.MediaTypes;
+import dev.berth.oci.Tag;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** An OCI image layout, which Docker also saves from version 25 on. Every digest is kept. */
+final class LayoutArchive implements Archive {
+  private final Entries entries;
+  private final Map<Digest, Manifest> manifests = new HashMap<>();
+  private final Map<Digest, List<ImageName>> roots = new LinkedHashMap<>();
+  private final Set<Digest> verified = new HashSet<>();
+
+  /** By the {@link Digest#referrersTag} of their subject, which is all that cosign's tags tell. */
+  private final Map<String, Set<Attachment>> attachments = new HashMap<>();
+
+  /** Berth exports every platform, so in its archives a gap is damage. */
+  private final boolean exported;
+
+  private long manifestBytes;
+
+  LayoutArchive(Entries entries) throws IOException {
+    this.entries = entries;
+    exported = entries.find(Documents.ATTACHMENTS).isPresent();
+    addRoots(Documents.INDEX);
+    if (exported) {
+      addRoots(Documents.ATTACHMENTS);
+    }
+  }
+
+  private void addRoots(String file) throws IOException {
+    for (Object root : list(member(Documents.read(entries.require(file)), "manifests"))) {
+      Digest digest =
+          Digest.tryParse(text(member(root, "digest")))
+              .orElseThrow(() -> ArchiveException.damaged(file + " holds a malformed digest"));
+      Manifest manifest = manifest(digest);
+      Optional<ImageName> name = nameIn(member(root, "annotations"));
+      Optional<Tag> tag = name.flatMap(ImageName::tag);
+      Optional<AttachedTag> attached = tag.flatMap(one -> AttachedTag.parse(one.name()));
+      boolean main = exported && file.equals(Documents.INDEX);
+      if (!main && attached.isPresent()) {
+        attachTagged(manifest, tag, attached.get());
+        continue;
+      }
+      attachReferrer(manifest);
+      if (main || name.isPresent() || !hasSubjectHere(manifest)) {
+        List<ImageName> names = roots.computeIfAbsent(digest, first -> new ArrayList<>());
+        name.ifPresent(names::add);
+      }
+    }
+  }
+
+  private static Optional<ImageName> nameIn(@Nullable Object annotations) {
+    return Stream.of(Documents.FULL_NAME, Documents.REF_NAME)
+        .map(key -> text(member(annotations, key)))
+        .filter(text -> !text.isEmpty())
+        .findFirst()
+        .map(ImageName::new);
+  }
+
+  private boolean hasSubjectHere(Manifest manifest) throws IOException {
+    return manifest.subject().isPresent() && has(manifest.subject().get());
+  }
+
+  private void attachTagged(Manifest manifest, Optional<Tag> tag, AttachedTag form)
+      throws IOException {
+    if (!form.isFallback()) {
+      attach(form.subject(), new Attachment(manifest, tag));
+      return;
+    }
+    for (Descriptor referrer : manifest.children()) {
+      attachReferrer(manifest(referrer.digest()));
+    }
+  }
+
+  private void attachReferrer(Manifest manifest) {
+    manifest
+        .subject()
+        .ifPresent(
+            of -> attach(of.referrersTag().name(), new Attachment(manifest, Optional.empty())));
+  }
+
+  private void attach(String subject, Attachment attachment) {
+    attachments.computeIfAbsent(subject, first -> new LinkedHashSet<>()).add(attachment);
+  }
+
+  @Override
+  public List<Listed> images() {
+    return roots.entrySet().stream().map(one -> new Listed(one.getKey(), one.getValue())).toList();
+  }
+
+  @Override
+  public Image load(Listed image, Meter meter) throws IOException {
+    List<String> missing = new ArrayList<>();
+    Manifest listed = manifest(image.id());
+    Manifest root = exported ? listed : withoutAbsentPlatforms(listed, missing);
+    var graph = new Graph(this::manifest);
+    graph.add(root);
+    Set<Attachment> attached = new LinkedHashSet<>();
+    for (int i = 0; i < graph.manifests().size(); i++) {
+      String subject = graph.manifests().get(i).digest().referrersTag().name();
+      for (Attachment attachment : attachments.getOrDefault(subject, Set.of())) {
+        attached.add(attachment);
+        graph.add(attachment.manifest());
+      }
+    }
+    return new Image(root, List.copyOf(attached), graph, checkedBlobs(graph, meter), missing);
+  }
+
+  /** Docker saves a whole index with only the platforms that it pulled; no registry takes that. */
+  private Manifest withoutAbsentPlatforms(Manifest index, List<String> missing) throws IOException {
+    Set<String> present = new LinkedHashSet<>();
+    for (Descriptor child : index.children()) {
+      if (!MediaTypes.isManifest(child.mediaType()) || hasImage(child.digest())) {
+        present.add(child.digest().toString());
+      } else {
+        missing.add(Platforms.nameOf(child));
+      }
+    }
+    if (missing.isEmpty()) {
+      return index;
+    }
+    if (present.isEmpty()) {
+      throw ArchiveException.lacks("every platform of " + index.digest());
+    }
+    if (present.size() == 1) {
+      return manifest(Digest.parse(present.iterator().next()));
+    }
+    var whole = new JsonObject(Buffer.buffer(index.content().array()));
+    var kept = new JsonArray();
+    for (Object child : list(member(whole, "manifests"))) {
+      if (present.contains(text(member(child, "digest")))) {
+        kept.add(child);
+      }
+    }
+    return Documents.manifest(whole.put("manifests", kept));
+  }
+
+  private boolean hasImage(Digest digest) throws IOException {
+    if (!has(digest)) {
+      return false;
+    }
+    Optional<Descriptor> config = manifest(digest).config();
+    return config.isEmpty() || has(config.get().digest());
+  }
+
+  private Map<Digest, Entry> checkedBlobs(Graph graph, Meter meter) throws IOException {
+    Map<Digest, Entry> blobs = new LinkedHashMap<>();
+    for (Descriptor blob : graph.blobs()) {
+      if (blob.isForeign() && !has(blob.digest())) {
+        continue;
+      }
+      Entry file = entries.require(Documents.pathOf(blob.digest()));
+      if (file.size() != blob.size()) {
+        throw ArchiveException.damaged(
+            "%s has %d bytes, not %d".formatted(file.name(), file.size(), blob.size()));
+      }
+      blobs.put(blob.digest(), file);
+    }
+    var unchecked = new LinkedHashMap<>(blobs);
+    unchecked.keySet().removeAll(verified);
+    meter.begin("checking", unchecked.values().stream().mapToLong(Entry::size).sum());
+    for (Map.Entry<Digest, Entry> blob : unchecked.entrySet()) {
+      Digest digest = blob.getKey();
+      requireSame(digest, blob.getValue().digest(digest.algorithm(), meter));
+      verified.add(digest);
+    }
+    return blobs;
+  }
+
+  private boolean has(Digest digest) throws IOException {
+    return entries.find(Documents.pathOf(digest)).isPresent();
+  }
+
+  private Manifest manifest(Digest digest) throws IOException {
+    Manifest known = manifests.get(digest);
+    if (known != null) {
+      return known;
+    }
+    byte[] bytes = entries.require(Documents.pathOf(digest)).bytes(Manifest.MAX_BYTES);
+    manifestBytes += bytes.length;
+    Graph.requireWithinLimits(manifests.size() + 1, manifestBytes, 0);
+    requireSame(digest, digest.algorithm().digest(bytes));
+    try {
+      Manifest manifest = Manifest.pushed(bytes, digest.algorithm(), null);
+      manifests.put(digest, manifest);
+      return manifest;
+    } catch (ApiException malformed) {
+      throw new ArchiveException(digest + " is not a valid manifest: " + malformed.detail());
+    }
+  }
+
+  private static void requireSame(Digest named, Digest actual) throws ArchiveException {
+    if (!named.equals(actual)) {
+      throw ArchiveException.damaged(Documents.pathOf(named) + " has the digest " + actual);
+    }
+  }
+}

@@ -1,0 +1,60 @@
+package dev.berth.cli.transfer;
+
+import dev.berth.cli.remote.Connection;
+import dev.berth.client.RemoteRefusal;
+import dev.berth.oci.Algorithm;
+import dev.berth.oci.Manifest;
+import dev.berth.oci.Reference;
+import dev.berth.oci.RepoName;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.Optional;
+import java.util.Set;
+
+/** What import and export do with the manifests that may hang on an image. */
+final class Manifests {
+  private Manifests() {}
+
+  static Optional<Manifest> find(Connection connection, RepoName repo, Reference reference) {
+    try {
+      return Optional.of(connection.await(() -> connection.registry().manifest(repo, reference)));
+    } catch (RemoteRefusal refusal) {
+      if (RemoteRefusal.isNotFound(refusal)) {
+        return Optional.empty();
+      }
+      throw refusal;
+    }
+  }
+
+  /**
+   * cosign keeps all of an image's signatures as layers under one tag, so replacing that tag would
+   * drop those that were made at the destination.
+   */
+  static Manifest union(Manifest present, Manifest arriving) {
+    Set<Object> layers = layersOf(arriving);
+    Set<Object> all = layersOf(present);
+    if (layers.containsAll(all)) {
+      return arriving;
+    }
+    if (!all.addAll(layers)) {
+      return present;
+    }
+    JsonObject both = json(present).put("layers", new JsonArray(new ArrayList<>(all)));
+    return Manifest.pushed(both.toBuffer().getBytes(), Algorithm.SHA256, null);
+  }
+
+  private static Set<Object> layersOf(Manifest manifest) {
+    Set<Object> layers = new LinkedHashSet<>();
+    if (json(manifest).getValue("layers") instanceof JsonArray list) {
+      list.forEach(layers::add);
+    }
+    return layers;
+  }
+
+  private static JsonObject json(Manifest manifest) {
+    return new JsonObject(Buffer.buffer(manifest.content().array()));
+  }
+}
