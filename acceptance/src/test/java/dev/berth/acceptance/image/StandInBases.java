@@ -2,6 +2,7 @@ package dev.berth.acceptance.image;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.berth.acceptance.rig.Daemon;
 import dev.berth.acceptance.rig.Programs;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -19,8 +20,13 @@ final class StandInBases {
     Programs.require("bash", "dash", "busybox", "ldd", "tar");
     Path jdk = Path.of(System.getProperty("java.home"));
     Programs.require(jdk.resolve("jmods").toFile().isDirectory(), jdk + " has no jmods for jlink");
-    new Programs(List.of(), docker.environment())
-        .run(HOME.resolve("tools/stand-in-bases").toString(), folder.toString(), jdk.toString());
+    complete(
+        new Programs(List.of(), docker.environment())
+            .start(
+                folder,
+                HOME.resolve("tools/stand-in-bases").toString(),
+                folder.toString(),
+                jdk.toString()));
     Programs build =
         docker
             .with("DOCKER_BUILDKIT", "0")
@@ -28,10 +34,14 @@ final class StandInBases {
             .under("--build-arg", "BUILD_IMAGE=stand-in/build")
             .under("--build-arg", "BUSYBOX_IMAGE=" + BASE)
             .under("--build-arg", "BASE_IMAGE=" + BASE);
-    // It may outlast the time limit of an ordinary command on a busy machine.
-    try (var building = build.start(folder, HOME.toString())) {
-      int status = building.process().waitFor();
-      assertThat(status).as(building.output() + building.log()).isZero();
+    complete(build.start(folder, HOME.toString()));
+  }
+
+  /** Copying a JDK may outlast the time limit of an ordinary command on a busy machine. */
+  private static void complete(Daemon step) throws IOException, InterruptedException {
+    try (step) {
+      int status = step.process().waitFor();
+      assertThat(status).as(step.output() + step.log()).isZero();
     }
   }
 }
