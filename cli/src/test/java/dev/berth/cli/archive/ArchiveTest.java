@@ -103,7 +103,7 @@ class ArchiveTest {
     assertRefused(oldSave("b").file("b", "two").bytes(), "b is not the layer");
     assertRefused(oldSave("b").link("b", "b", false).bytes(), "over 16 links");
     assertRefused(new Tars().file("x".repeat(513), "").bytes(), "limit of 512");
-    assertRefused(new Tars().file("x".repeat(70_000), "").bytes(), "limit of 64 KiB");
+    assertRefused(new Tars().comment("x".repeat(70_000)).bytes(), "limit of 64 KiB");
     assertRefused(new Tars().file("manifest.json", " ".repeat(5 << 20)).bytes(), "limit of 4 MiB");
     var deep = new Tars();
     String root = deep.image("one");

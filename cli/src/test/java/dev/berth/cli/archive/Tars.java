@@ -52,6 +52,14 @@ public final class Tars {
     return this;
   }
 
+  Tars comment(String text) throws IOException {
+    var entry = new TarArchiveEntry("commented");
+    entry.addPaxHeader("comment", text);
+    tar.putArchiveEntry(entry);
+    tar.closeArchiveEntry();
+    return this;
+  }
+
   public Tars link(String name, String target, boolean hard) throws IOException {
     var entry = new TarArchiveEntry(name, hard ? TarConstants.LF_LINK : TarConstants.LF_SYMLINK);
     entry.setLinkName(target);
