@@ -68,7 +68,7 @@ class PagesIT {
             "store",
             "prefix: /team/registry/",
             """
-            gc: {interval: 1s}
+            gc: {interval: 5s}
             auth:
               builtin:
                 users: {admin: "%1$s", reader: "%1$s"}
@@ -249,6 +249,7 @@ class PagesIT {
   void aFailureIsExplainedAndCanBeRetried() {
     visit("tags?repository=secret/plans");
     assertThat(named(HEADING, "Not found")).isVisible();
+    assertThat(page.locator(".notice p").first()).hasText("No such repository: secret/plans");
     expectFailedRequest("404");
     look("not-found");
 

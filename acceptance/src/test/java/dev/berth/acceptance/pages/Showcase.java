@@ -48,7 +48,7 @@ final class Showcase {
     Image release = random.index(service("amd64", libraries, 38), service("arm64", layer(160), 38));
     push("shop/checkout", "1.10.0", release);
     push("shop/checkout", "latest", release);
-    attach(release, "application/vnd.dev.sigstore.bundle.v0.3+json");
+    attach(release, "application/vnd.dev.cosign.artifact.sig.v1+json");
     attach(release, "application/spdx+json");
     push("shop/catalog", "2.4.1", service("amd64", layer(330), 52));
     push("public/debian", "12", image("amd64", Map.of(), List.of(debian), "ADD rootfs.tar.xz /"));

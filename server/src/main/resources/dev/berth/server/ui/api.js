@@ -21,8 +21,8 @@ export async function request(method, route, parameters, body) {
   const json = await reply.json().catch(() => null);
   if (reply.ok && json) return json;
   const { code, detail, message } = json?.errors?.[0] ?? {};
-  // For what is unknown or invalid, the detail is often a bare name and not a sentence.
-  const reason = /_(UNKNOWN|INVALID)$/.test(code) ? `${message}: ${detail}` : detail || message;
+  // For what is unknown or invalid, the detail is often a bare name, and the message has it too.
+  const reason = /_(UNKNOWN|INVALID)$/.test(code) ? message : detail || message;
   throw new RequestError(reply.status, reason ?? `Unexpected reply with status ${reply.status}.`);
 }
 

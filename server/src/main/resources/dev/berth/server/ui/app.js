@@ -113,4 +113,6 @@ async function logOut() {
   }
 }
 
+// A confirmation must not outlive the view that it is about.
+addEventListener('popstate', () => document.querySelector('dialog')?.close());
 start(render);

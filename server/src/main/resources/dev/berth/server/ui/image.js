@@ -26,7 +26,7 @@ export async function imageView({ repository, reference, platform }) {
     results: [
       [...image.notes, ...child?.notes ?? []].map((note) => el('p', { class: 'note' }, note)),
       el('div', { class: 'card' }, command && commandLine(command, 'Copy pull command'), overview(image)),
-      pairs('Chart', image.chart, 'facts'),
+      chart(image.chart),
       children(image, child),
       layers(child ?? image),
       referrers(image.repository, [...image.referrers, ...child?.referrers ?? []]),
@@ -136,7 +136,19 @@ function configuration(config) {
   ]));
 }
 
-function pairs(title, map, style = 'facts keys') {
+function chart(fields) {
+  if (!fields) return null;
+  const { name, version, appVersion, description, ...rest } = fields;
+  return section('Chart', null, facts([
+    ['Name', name],
+    ['Version', version],
+    ['App version', appVersion],
+    ['Description', description],
+    ...Object.entries(rest),
+  ]));
+}
+
+function pairs(title, map) {
   const entries = Object.entries(map ?? {});
-  return entries.length > 0 && section(title, null, facts(entries, style));
+  return entries.length > 0 && section(title, null, facts(entries, 'facts keys'));
 }

@@ -45,7 +45,8 @@ function nothingYet() {
   const image = `${session.registry}/hello:1.0`;
   const steps = [
     session.user && ['Log in', `docker login ${session.registry}`],
-    ['Name an image after this registry', `docker tag hello-world ${image}`],
+    ['Take any image', 'docker pull hello-world'],
+    ['Name it after this registry', `docker tag hello-world ${image}`],
     ['Push it', `docker push ${image}`],
   ];
   return notice('Push your first image',

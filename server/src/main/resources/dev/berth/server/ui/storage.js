@@ -10,7 +10,7 @@ export async function storageView() {
   const storage = await request('GET', 'storage');
   return {
     title: 'Storage',
-    head: heading({ title: 'Storage', summary: 'What the repositories that you may pull hold. A shared layer counts once.' }),
+    head: heading({ title: 'Storage', summary: 'Covers the repositories that you may pull. A shared layer counts once.' }),
     results: [
       el('div', { class: 'card' },
         facts([
@@ -31,9 +31,10 @@ const key = (style, ...text) => el('span', { class: 'key' }, el('i', { class: st
 function whole({ size, repositories, others }) {
   const owners = repositories.filter(({ exclusive }) => exclusive > 0).sort((a, b) => b.exclusive - a.exclusive);
   const parts = owners.slice(0, COLOURS)
+    .filter(({ exclusive }) => exclusive >= size / 100)
     .map(({ name, exclusive }, rank) => ({ title: name, size: exclusive, style: `colour-${rank}` }));
   const rest = size - parts.reduce((sum, part) => sum + part.size, 0);
-  const title = owners.length > COLOURS || others.count > 0 ? 'Shared layers and other repositories' : 'Shared layers';
+  const title = owners.length > parts.length || others.count > 0 ? 'Shared layers and other repositories' : 'Shared layers';
   if (rest > 0) parts.push({ title, size: rest, style: 'colour-rest' });
   return el('div', { class: 'whole' },
     bar(size, ...parts),
