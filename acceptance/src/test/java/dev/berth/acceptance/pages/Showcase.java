@@ -53,7 +53,7 @@ final class Showcase {
     push("shop/catalog", "2.4.1", service("amd64", layer(330), 52));
     push("public/debian", "12", image("amd64", Map.of(), List.of(debian), "ADD rootfs.tar.xz /"));
     push("charts/shop", "0.7.2", chart());
-    push("secret/plans", "1", random.image());
+    push("secret/plans", "1", image("amd64", Map.of(), List.of(layer(3)), "COPY plans /"));
     push("shop/odd", "markup", image("amd64", Map.of(MARKUP, MARKUP), List.of(layer(1)), MARKUP));
     Image nightly = image("amd64", Map.of(), List.of(debian, layer(90)), "ADD . /", "RUN make");
     for (int build = 1; build <= NIGHTLY_TAGS; build++) {
