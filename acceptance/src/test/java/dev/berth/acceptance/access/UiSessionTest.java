@@ -7,6 +7,7 @@ import dev.berth.acceptance.api.Tab;
 import dev.berth.acceptance.rig.Await;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.security.KeyPairGenerator;
 import java.util.Base64;
 import java.util.List;
@@ -101,6 +102,22 @@ class UiSessionTest {
 
       server.reconfigure(GuardedServer.builtin(rule.formatted("b")));
       Await.until("a is hidden", () -> alice.repositories().equals(List.of("b")));
+    }
+  }
+
+  @Test
+  void onlyTheServersUserMayReadTheStoredSecret() throws Exception {
+    try (var server = GuardedServer.start(folder, "", HTPASSWD)) {
+      Tab alice = new Tab(server.anonymous().client()).logIn("alice", Users.password("alice"));
+
+      Path secret = folder.resolve("store/docker/registry/v2/_berth/session-secret");
+      assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(secret)))
+          .isEqualTo("rw-------");
+      alice
+          .request("GET", "repositories")
+          .header("X-Forwarded-For", "192.0.2.1")
+          .send()
+          .expect(200);
     }
   }
 }

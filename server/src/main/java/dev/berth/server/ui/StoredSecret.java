@@ -5,6 +5,7 @@ import dev.berth.storage.Layout;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Driver;
 import io.vertx.core.Future;
+import java.nio.file.AccessDeniedException;
 import java.security.SecureRandom;
 import java.util.Optional;
 import org.slf4j.Logger;
@@ -40,8 +41,15 @@ final class StoredSecret implements Door.SharedSecret {
         .compose(ready -> forOpening());
   }
 
+  /** On a disk the file is its writer's alone, and a replica may run as another user. */
   private Future<Optional<byte[]>> read() {
-    return driver.read(Layout.sessionSecret(), READ_LIMIT);
+    return driver
+        .read(Layout.sessionSecret(), READ_LIMIT)
+        .recover(
+            failure ->
+                failure instanceof AccessDeniedException
+                    ? Future.succeededFuture(Optional.of(own))
+                    : Future.failedFuture(failure));
   }
 
   /** A full disk must not lock out whoever comes to delete something. */

@@ -12,8 +12,11 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.Set;
 import java.util.UUID;
 
 /**
@@ -58,7 +61,7 @@ final class DurableFiles {
   }
 
   /** Unlike a rename, link(2) fails if the name is taken, on NFS too. */
-  void create(Path target, byte[] content) throws IOException {
+  void create(Path target, byte[] content, FileAttribute<?>... attributes) throws IOException {
     stage(
         target,
         content,
@@ -72,7 +75,20 @@ final class DurableFiles {
           Files.deleteIfExists(temp);
           syncedEntries.invalidate(target);
           settle(target);
-        });
+        },
+        attributes);
+  }
+
+  /** As {@link #create}, for a file that no other user can read at any moment. */
+  void createPrivate(Path target, byte[] content) throws IOException {
+    if (target.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+      create(
+          target,
+          content,
+          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+    } else {
+      create(target, content);
+    }
   }
 
   /** Syncs nothing. Truncating moves a file's time, and takes no block even on a full disk. */
@@ -85,7 +101,8 @@ final class DurableFiles {
     }
   }
 
-  private void stage(Path target, byte[] content, boolean durable, Publish publish)
+  private void stage(
+      Path target, byte[] content, boolean durable, Publish publish, FileAttribute<?>... attributes)
       throws IOException {
     inDirectoryOf(
         target,
@@ -93,7 +110,10 @@ final class DurableFiles {
           Path temp = target.resolveSibling(TEMP_PREFIX + UUID.randomUUID() + ".tmp");
           try {
             try (FileChannel file =
-                FileChannel.open(temp, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+                FileChannel.open(
+                    temp,
+                    Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE),
+                    attributes)) {
               created(temp);
               writeFully(file, ByteBuffer.wrap(content));
               if (durable) {

@@ -141,7 +141,9 @@ public final class FilesystemDriver implements Driver {
 
   @Override
   public Future<Void> create(StorageKey key, byte[] content) {
-    return threads.change(() -> files.create(path(key), content));
+    return key.equals(Layout.sessionSecret())
+        ? threads.change(() -> files.createPrivate(path(key), content))
+        : threads.change(() -> files.create(path(key), content));
   }
 
   @Override
