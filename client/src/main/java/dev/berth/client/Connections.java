@@ -46,6 +46,7 @@ final class Connections {
   private final Origin home;
   private final Proxies proxies;
   private final Duration connect;
+  private final String userAgent;
   private final Pools own;
   private final Pools others;
   private volatile boolean homeOnLoopback;
@@ -55,6 +56,7 @@ final class Connections {
     homeOnLoopback = Destinations.isLoopback(home.host());
     proxies = new Proxies(options.environment());
     connect = options.patience().connect();
+    userAgent = options.userAgent();
     HttpClientOptions http =
         new HttpClientOptions()
             .setMaxChunkSize(ByteSource.SLICE_BYTES)
@@ -91,7 +93,7 @@ final class Connections {
             .setURI(url.getRawQuery() == null ? path : path + "?" + url.getRawQuery())
             .setConnectTimeout(connect.toMillis())
             .putHeader("Host", origin.authority())
-            .putHeader("User-Agent", "berth");
+            .putHeader("User-Agent", userAgent);
     request.headers().forEach(target::putHeader);
     proxies.towards(origin).ifPresent(target::setProxyOptions);
     Pools pools = origin.equals(home) ? own : others;

@@ -14,7 +14,22 @@ import java.util.Optional;
  * @param environment for the proxy variables, {@code DOCKER_CONFIG}, {@code HOME} and helpers
  */
 public record RemoteOptions(
-    URI url, Login login, Tls tls, Map<String, String> environment, Patience patience) {
+    URI url,
+    Login login,
+    Tls tls,
+    Map<String, String> environment,
+    Patience patience,
+    String userAgent) {
+  public static final String AGENT = "berth";
+
+  /** Tells a Berth that manifests are read only to be shown, and are not in use. */
+  public static final String LOOKING_AGENT = "berth-look";
+
+  public RemoteOptions(
+      URI url, Login login, Tls tls, Map<String, String> environment, Patience patience) {
+    this(url, login, tls, environment, patience, AGENT);
+  }
+
   public RemoteOptions(URI url, Login login, Tls tls, Map<String, String> environment) {
     this(url, login, tls, environment, Patience.DEFAULT);
   }

@@ -13,4 +13,4 @@ public record Config(
     GcConfig gc,
     UpstreamsConfig upstreams,
     RepositoryRules repositories,
-    boolean uiEnabled) {}
+    UiMode ui) {}

@@ -92,7 +92,7 @@ public final class ConfigLoader {
             gc,
             upstreams,
             RepositoriesReader.read(root, auth, gc, upstreams),
-            root.section("ui").bool("enabled"));
+            UiMode.read(root.section("ui"), auth));
     return new LoadedConfig(config, List.copyOf(warnings), Collections.unmodifiableMap(effective));
   }
 

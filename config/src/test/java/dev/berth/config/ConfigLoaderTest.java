@@ -91,7 +91,7 @@ class ConfigLoaderTest {
                 new GcConfig(Optional.of(Duration.ofDays(1)), Duration.ZERO, true, true),
                 UpstreamsConfig.NONE,
                 RepositoryRules.NONE,
-                true));
+                UiMode.DIRECT));
   }
 
   @ParameterizedTest

@@ -95,7 +95,7 @@ record ConfigReload(FileWatcher watcher, Config running, Gate gate, CurrentRules
         config.monitoring(),
         config.gc(),
         config.upstreams(),
-        config.uiEnabled(),
+        config.ui(),
         auth);
   }
 }

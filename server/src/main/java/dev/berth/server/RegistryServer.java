@@ -85,10 +85,11 @@ public final class RegistryServer implements AutoCloseable {
           new Api(
               config,
               store.registry(),
+              store.unnoted(),
               new RepositoryProbe(store.driver()),
               events,
               gate,
-              new SignatureRule(vertx, store.registry(), store.driver(), rules, keys),
+              new SignatureRule(vertx, store.unnoted(), store.driver(), rules, keys),
               log,
               tls,
               monitoring.health(),

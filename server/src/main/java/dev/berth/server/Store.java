@@ -28,8 +28,12 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The driver that the settings ask for, and the registry over it with all its wrappers. */
-record Store(Driver driver, Registry registry, StoredRegistry local) {
+/**
+ * The driver that the settings ask for, and the registry over it with all its wrappers.
+ *
+ * @param unnoted the same registry, but what is read from it is no pull for {@code pulledwithin}
+ */
+record Store(Driver driver, Registry registry, Registry unnoted, StoredRegistry local) {
   static Store open(
       Vertx vertx, Config config, CurrentRules rules, Metrics metrics, Consumer<Runnable> atStop) {
     Clock clock = Clock.systemUTC();
@@ -62,14 +66,14 @@ record Store(Driver driver, Registry registry, StoredRegistry local) {
     Quotas quotas = new Quotas(rules, driver, Ticker.of(vertx));
     metrics.beforeScrape(new QuotaMetrics(quotas, metrics)::refresh);
     registry = new QuotaRegistry(registry, quotas);
-    registry = RetentionPulls.over(registry, vertx, config, driver, rules, atStop);
     if (!config.storage().deleteEnabled()) {
       registry = new NoDeleteRegistry(registry);
     }
     if (config.storage().readOnly()) {
       registry = new ReadOnlyRegistry(registry);
     }
-    return new Store(driver, registry, local);
+    Registry noting = RetentionPulls.over(registry, vertx, config, driver, rules, atStop);
+    return new Store(driver, noting, registry, local);
   }
 
   /** Made at the first call, so a server whose pages nobody opens loads none of it. */

@@ -2,6 +2,10 @@ package dev.berth.acceptance.api;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import java.net.Socket;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -96,6 +100,53 @@ class UiRoutingTest {
             .expectHeader("Content-Security-Policy", "sandbox")
             .expectHeader("X-Content-Type-Options", "nosniff");
       }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"X-Forwarded-For", "X-Forwarded-Proto", "X-Real-IP", "Forwarded", "Via"})
+  void withNoAuthThePagesAreNoWayAroundAProxysLogin(String header) {
+    Client client = server.client();
+    for (String call : List.of("GET repositories", "DELETE repository?repository=a")) {
+      String[] words = call.split(" ", 2);
+      Reply reply =
+          client
+              .request(words[0], "/reg/ui/api/" + words[1])
+              .header("X-Berth-UI", 1)
+              .header(header, "192.0.2.1")
+              .send();
+      assertThat(reply.expect(403).text()).contains("ui.enabled");
+    }
+    client
+        .request("GET", "/")
+        .header("Accept", HTML)
+        .header(header, "192.0.2.1")
+        .send()
+        .expect(200);
+  }
+
+  @Test
+  void aProxyThatAddsNoHeaderIsKnownByItsOldProtocol() throws IOException {
+    URI url = URI.create("http://" + server.client().authority());
+    try (var socket = new Socket(url.getHost(), url.getPort())) {
+      socket.setSoTimeout(30_000);
+      socket
+          .getOutputStream()
+          .write(
+              "GET /reg/ui/api/repositories HTTP/1.0\r\n\r\n".getBytes(StandardCharsets.US_ASCII));
+      assertThat(new String(socket.getInputStream().readNBytes(12), StandardCharsets.US_ASCII))
+          .endsWith(" 403");
+    }
+  }
+
+  @Test
+  void askedForByNameThePagesAnswerAProxy() {
+    try (TestServer on = TestServer.inMemory().section("ui: {enabled: true}").start()) {
+      new Tab(on.client())
+          .request("GET", "repositories")
+          .header("Via", "1.1 edge")
+          .send()
+          .expect(200);
     }
   }
 }

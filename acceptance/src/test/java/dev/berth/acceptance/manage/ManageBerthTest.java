@@ -66,6 +66,33 @@ class ManageBerthTest extends ManageContract {
   }
 
   @Test
+  void aLookIsNoPullButAnExportIs() throws Exception {
+    Path data = folder.resolve("watched");
+    Image looked = images.multiPlatform();
+    Image exported = image();
+    try (var watched =
+        EmbeddedRegistry.builder()
+            .directory(data)
+            .setting("repositories", "[{match: [app], keep: {pulledwithin: 7d}}]")
+            .start()) {
+      RegistryClient client = RegistryClient.plain(watched.address());
+      client.push("app", "looked", looked);
+      client.push("app", "exported", exported);
+      String app = watched.address() + "/app";
+
+      cli.run("du", watched.address());
+      cli.run("ls", app);
+      cli.run("inspect", app + ":looked");
+      cli.run("rm", app, "--repository", "--dry-run");
+      cli.run("export", app + ":exported", folder.resolve("exported.tar").toString());
+    }
+
+    // A server stores the last of its pull times as it stops.
+    assertThat(new Store(data).repository("app").resolve("_berth/pulled").toFile().list())
+        .containsExactly(exported.digest().replace(':', '-'));
+  }
+
+  @Test
   void aDamagedManifestStopsARemovalByDigest() throws Exception {
     Image child = image();
     Image index = images.index(child);

@@ -3,6 +3,7 @@ package dev.berth.cli.manage;
 import dev.berth.cli.gc.Words;
 import dev.berth.cli.remote.Exit;
 import dev.berth.cli.remote.RemoteCommand;
+import dev.berth.client.RemoteOptions;
 import dev.berth.config.NamePattern;
 import io.vertx.core.json.JsonObject;
 import java.util.List;
@@ -13,6 +14,11 @@ import picocli.CommandLine.Option;
 abstract class ManageCommand extends RemoteCommand {
   @Option(names = "--json", description = "Print JSON, for scripts.")
   boolean json;
+
+  @Override
+  protected final String userAgent() {
+    return RemoteOptions.LOOKING_AGENT;
+  }
 
   /** Invisible characters can stand only inside strings, where their escapes mean the same. */
   final void print(JsonObject document) {

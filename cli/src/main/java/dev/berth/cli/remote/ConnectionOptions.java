@@ -42,7 +42,7 @@ final class ConnectionOptions {
   @Option(names = "--prefix", paramLabel = "PATH", description = "The registry's http.prefix.")
   String prefix = "";
 
-  Connection open(Location location) throws IOException {
+  Connection open(Location location, String userAgent) throws IOException {
     if (!prefix.matches("[\\w./~-]*")) {
       throw Exit.USAGE.because("--prefix takes a path such as /registry/");
     }
@@ -58,7 +58,9 @@ final class ConnectionOptions {
     String scheme =
         location.scheme().orElseGet(() -> plainHttp || isPlainLoopback(host) ? "http" : "https");
     URI url = parse(scheme + "://" + host + (prefix.startsWith("/") ? "" : "/") + prefix);
-    return new Connection(new RemoteOptions(url, new Login.Docker(), tls, environment));
+    return new Connection(
+        new RemoteOptions(
+            url, new Login.Docker(), tls, environment, RemoteOptions.Patience.DEFAULT, userAgent));
   }
 
   private static URI parse(String url) {

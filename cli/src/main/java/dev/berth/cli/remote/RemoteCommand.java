@@ -2,6 +2,7 @@ package dev.berth.cli.remote;
 
 import dev.berth.cli.gc.Words;
 import dev.berth.client.RemoteException;
+import dev.berth.client.RemoteOptions;
 import dev.berth.client.RemoteRefusal;
 import dev.berth.client.RemoteUnavailable;
 import dev.berth.config.ConfigException;
@@ -27,7 +28,11 @@ public abstract class RemoteCommand implements Callable<Integer> {
   /** The caller closes it. */
   protected final Connection connect(Location location) throws IOException {
     host = location.host();
-    return connection.open(location);
+    return connection.open(location, userAgent());
+  }
+
+  protected String userAgent() {
+    return RemoteOptions.AGENT;
   }
 
   protected final PrintWriter out() {

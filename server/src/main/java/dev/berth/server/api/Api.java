@@ -5,6 +5,7 @@ import dev.berth.auth.Credentials;
 import dev.berth.auth.Gate;
 import dev.berth.auth.Refusal;
 import dev.berth.config.Config;
+import dev.berth.config.UiMode;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
 import dev.berth.server.health.Health;
@@ -56,6 +57,7 @@ public final class Api {
   public Api(
       Config config,
       Registry registry,
+      Registry unnoted,
       RepositoryProbe repositories,
       Events events,
       Gate gate,
@@ -72,13 +74,17 @@ public final class Api {
     this.urls = new Urls(config.http());
     this.parser = new CallParser(config.lists());
     this.names = new Names(config.upstreams(), config.http().host(), repositories);
-    this.admission = new Admission(gate, names, new Dispatcher(registry, urls, events, signatures));
+    this.admission =
+        new Admission(gate, names, new Dispatcher(registry, unnoted, urls, events, signatures));
     this.accessLog = accessLog;
     this.tls = tls;
     this.tokens = gate.tokenServer().map(server -> new TokenReplies(server, names));
     this.addresses = new ClientAddresses(config.http().trustedProxies());
     this.challenges = new Challenges(urls);
-    this.ui = config.uiEnabled() ? Optional.of(new UiEntrance(pages, urls)) : Optional.empty();
+    this.ui =
+        config.ui() == UiMode.OFF
+            ? Optional.empty()
+            : Optional.of(new UiEntrance(pages, urls, config.ui()));
   }
 
   public void handle(HttpServerRequest request) {
@@ -131,7 +137,8 @@ public final class Api {
     String below = path.startsWith(prefix) ? path.substring(prefix.length()) : "";
     if (ui.isPresent()) {
       boolean atRoot = path.equals("/") || path.equals(prefix) || below.equals("/");
-      if (below.equals("/ui") || (atRoot && UiEntrance.isBrowser(request))) {
+      if (below.equals("/ui")
+          || (atRoot && UiEntrance.isBrowser(request) && ui.get().admits(request))) {
         return ui.get().redirect(response);
       }
       if (below.startsWith(UiEntrance.ROOT)) {
@@ -140,7 +147,7 @@ public final class Api {
         }
         configuredHeaders.forEach(response::putHeader);
         return ui.get()
-            .pages()
+            .pagesFor(request)
             .answer(
                 exchange, below.substring(UiEntrance.ROOT.length()), caller(request, certificate));
       }

@@ -17,10 +17,11 @@ final class Dispatcher {
   private final ManifestReplies manifests;
   private final ListReplies lists;
 
-  Dispatcher(Registry registry, Urls urls, Events events, SignatureRule signatures) {
+  Dispatcher(
+      Registry registry, Registry unnoted, Urls urls, Events events, SignatureRule signatures) {
     blobs = new BlobReplies(registry, events);
     uploads = new UploadReplies(registry, urls, events);
-    manifests = new ManifestReplies(registry, urls, events, signatures);
+    manifests = new ManifestReplies(registry, unnoted, urls, events, signatures);
     lists = new ListReplies(registry, urls);
   }
 

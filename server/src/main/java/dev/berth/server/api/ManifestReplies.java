@@ -1,5 +1,6 @@
 package dev.berth.server.api;
 
+import dev.berth.client.RemoteOptions;
 import dev.berth.oci.Algorithm;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.Digest;
@@ -26,6 +27,7 @@ final class ManifestReplies {
   private static final long BODIES_AT_ONCE_BYTES = 20L << 20;
 
   private final Registry registry;
+  private final Registry unnoted;
   private final Urls urls;
   private final Events events;
   private final SignatureRule signatures;
@@ -35,18 +37,22 @@ final class ManifestReplies {
           BODIES_AT_ONCE_BYTES,
           () -> ApiError.MANIFEST_INVALID.because(413, "a manifest may be at most 4 MiB"));
 
-  ManifestReplies(Registry registry, Urls urls, Events events, SignatureRule signatures) {
+  ManifestReplies(
+      Registry registry, Registry unnoted, Urls urls, Events events, SignatureRule signatures) {
     this.signatures = signatures;
     this.events = events;
     this.registry = registry;
+    this.unnoted = unnoted;
     this.urls = urls;
   }
 
   Future<Void> get(Exchange exchange, Call.GetManifest call, Predicate<RepoName> pushable) {
+    String agent = exchange.request().getHeader(HttpHeaders.USER_AGENT);
+    Registry source = RemoteOptions.LOOKING_AGENT.equals(agent) ? unnoted : registry;
     Future<Manifest> found =
         exchange.isHead() && call.reference() instanceof Digest digest
-            ? registry.statManifest(call.repo(), digest)
-            : registry.manifest(call.repo(), call.reference());
+            ? source.statManifest(call.repo(), digest)
+            : source.manifest(call.repo(), call.reference());
     return exchange
         .onLoop(found.compose(manifest -> signatures.admit(call.repo(), manifest, pushable)))
         .compose(

@@ -1,5 +1,7 @@
 package dev.berth.server.api;
 
+import dev.berth.config.UiMode;
+import dev.berth.oci.ApiError;
 import dev.berth.server.http.Urls;
 import dev.berth.server.ui.Ui;
 import io.vertx.core.Future;
@@ -7,6 +9,8 @@ import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
+import io.vertx.core.http.HttpVersion;
+import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -14,14 +18,24 @@ import org.jspecify.annotations.Nullable;
 final class UiEntrance {
   static final String ROOT = "/ui/";
   static final String SESSION = ROOT + "api/session";
+  private static final List<String> PROXY_HEADERS =
+      List.of(
+          "Forwarded",
+          "Via",
+          "X-Forwarded-For",
+          "X-Forwarded-Host",
+          "X-Forwarded-Proto",
+          "X-Real-IP");
 
   private final Supplier<Ui> load;
   private final Urls urls;
+  private final UiMode mode;
   private @Nullable Ui loaded;
 
-  UiEntrance(Supplier<Ui> load, Urls urls) {
+  UiEntrance(Supplier<Ui> load, Urls urls, UiMode mode) {
     this.load = load;
     this.urls = urls;
+    this.mode = mode;
   }
 
   /** Java's own HTTP client asks for HTML too, and is in many a health check. */
@@ -38,7 +52,23 @@ final class UiEntrance {
     return response.setStatusCode(302).putHeader(HttpHeaders.LOCATION, urls.relative(ROOT)).end();
   }
 
-  synchronized Ui pages() {
+  /** No browser speaks HTTP/1.0, but nginx does when it is told nothing else. */
+  boolean admits(HttpServerRequest request) {
+    return mode == UiMode.ON
+        || (request.version() != HttpVersion.HTTP_1_0
+            && PROXY_HEADERS.stream().noneMatch(request.headers()::contains));
+  }
+
+  Ui pagesFor(HttpServerRequest request) {
+    if (!admits(request)) {
+      throw ApiError.DENIED.because(
+          "this registry has no login of its own, so its web pages answer a proxy only if"
+              + " ui.enabled is set to true; first have the proxy guard /ui/ as it does /v2/");
+    }
+    return pages();
+  }
+
+  private synchronized Ui pages() {
     if (loaded == null) {
       loaded = load.get();
     }

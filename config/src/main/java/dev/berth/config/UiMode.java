@@ -1,0 +1,20 @@
+package dev.berth.config;
+
+/** Who gets the web pages. */
+public enum UiMode {
+  OFF,
+  /**
+   * Nobody who comes through a proxy. A registry with no login of its own may rely on a proxy that
+   * guards {@code /v2/}, and knows nothing of {@code /ui/}.
+   */
+  DIRECT,
+  ON;
+
+  static UiMode read(Section ui, AuthConfig auth) {
+    boolean open = auth instanceof AuthConfig.None || auth instanceof AuthConfig.Silly;
+    if (open && !ui.has("enabled")) {
+      return DIRECT;
+    }
+    return ui.bool("enabled") ? ON : OFF;
+  }
+}
