@@ -7,7 +7,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from . import report
+from . import memory, report
 from .lab import STOP_SIGNALS, TRIAL_DIVISOR, BenchError, Lab, Options, find_program
 from .rows import Row, measure
 from .suites import SUITES
@@ -62,6 +62,7 @@ def _run(options: Options, suites: Mapping[str, Sequence[Row]]) -> int:
     for suite, rows in suites.items():
         with Lab(options) as lab:
             measured = [_result(lab, suite, row) for row in rows]
+            measured += memory.peak_of(lab, suite)
         print(f"\n{report.table(measured, judged=not options.trial)}", flush=True)
         results += measured
     if not all(result.samples for result in results):

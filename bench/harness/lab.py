@@ -47,6 +47,7 @@ class Lab:
     def __init__(self, options: Options) -> None:
         self.options = options
         self._processes: list[subprocess.Popen[bytes]] = []
+        self.berths: list[subprocess.Popen[bytes]] = []
         self._exits = contextlib.ExitStack()
         self._shared: dict[object, Any] = {}
         try:

@@ -140,6 +140,8 @@ def _registry(
     file = home / "config.yml"
     file.write_text(json.dumps(config, indent=2, ensure_ascii=False), encoding="utf-8")
     server = Registry(Client(name, port), lab.spawn([program, "serve", str(file)], home, env), home)
+    if name == BERTH:
+        lab.berths.append(server.process)
     server.await_ready(401 if "auth" in config else 200)
     return server
 
