@@ -1,11 +1,14 @@
 package dev.berth.storage.filesystem;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.berth.config.DriverConfig;
 import dev.berth.storage.Layout;
+import dev.berth.storage.async.ByteSource;
 import dev.berth.storage.async.Futures;
+import dev.berth.storage.driver.Content;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.DriverContract;
 import dev.berth.storage.driver.Spool;
@@ -18,9 +21,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -46,6 +51,38 @@ class FilesystemDriverTest extends DriverContract {
   @Override
   protected Driver driver() {
     return driver;
+  }
+
+  @Test
+  void aCrowdOfReadersGetsSmallBatchesAndTheSameBytes() {
+    String text = HexFormat.of().formatHex(random(300_000));
+    put("large", text);
+    Content content = driver.open(key("large")).await().orElseThrow();
+    long alone = firstBatchLength(content);
+    ByteSource early = content.read(0, content.size());
+    var read = new StringBuilder(US_ASCII.decode(early.next().await().get(0)));
+
+    List<ByteSource> crowd = Stream.generate(() -> content.read(0, 1)).limit(500).toList();
+    assertThat(firstBatchLength(content)).isEqualTo(16 << 10).isLessThan(alone);
+    early
+        .drainTo(
+            batch -> {
+              batch.forEach(bytes -> read.append(US_ASCII.decode(bytes)));
+              return Future.succeededFuture();
+            })
+        .await();
+    assertThat(read.toString()).isEqualTo(text);
+
+    crowd.forEach(ByteSource::close);
+    assertThat(firstBatchLength(content)).isEqualTo(alone);
+    content.close();
+  }
+
+  private static long firstBatchLength(Content content) {
+    ByteSource source = content.read(0, content.size());
+    long length = ByteSource.length(source.next().await());
+    source.close();
+    return length;
   }
 
   @Test
