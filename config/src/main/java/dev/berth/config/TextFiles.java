@@ -19,6 +19,9 @@ public final class TextFiles {
   private static final String BYTE_ORDER_MARK = "\uFEFF";
   private static final String DOS_END_OF_FILE = "\u001A";
 
+  /** So many ASCII bytes in a row, with no zero among them, are not UTF-16 that anyone typed. */
+  private static final int NARROW_RUN = 48;
+
   private TextFiles() {}
 
   /**
@@ -43,26 +46,62 @@ public final class TextFiles {
     return normalize(decode(file, bytes));
   }
 
+  /** Joining files leaves a byte-order mark at the start of a later line too. */
   static String normalize(String text) {
-    int start = 0;
-    while (text.startsWith(BYTE_ORDER_MARK, start)) {
-      start++;
-    }
-    int end = text.length() - (text.endsWith(DOS_END_OF_FILE) ? 1 : 0);
-    return text.substring(start, end).replace("\r\n", "\n").replace('\r', '\n');
+    String lines = text.replace("\r\n", "\n").replace('\r', '\n');
+    return lines.contains(BYTE_ORDER_MARK) || lines.contains(DOS_END_OF_FILE)
+        ? lines.replaceAll("(?dm)^\uFEFF++|\u001A(?=\n?\\z)", "")
+        : lines;
   }
 
   private static String decode(Path file, byte[] bytes) {
     Charset charset = charsetOf(bytes);
+    int end = charset.equals(UTF_8) ? bytes.length : startOfNarrowText(bytes);
     CharBuffer text = CharBuffer.allocate(bytes.length);
-    boolean failed = charset.newDecoder().decode(ByteBuffer.wrap(bytes), text, true).isError();
+    ByteBuffer rest = ByteBuffer.wrap(bytes, 0, end);
+    boolean failed = charset.newDecoder().decode(rest, text, true).isError();
     String decoded = text.flip().toString();
-    if (failed) {
-      int line = (int) normalize(decoded).chars().filter(c -> c == '\n').count() + 1;
-      throw Origin.line(file.toString(), line)
-          .mistake("", "not valid " + charset + " text; save the file as UTF-8");
+    int zero = decoded.indexOf('\0');
+    if (!failed && zero < 0 && end == bytes.length) {
+      return decoded;
     }
-    return decoded;
+    if (isDer(bytes)) {
+      throw new ConfigException(
+          file + ": not text, but binary such as DER or PKCS#12; convert it to PEM with openssl");
+    }
+    boolean mixed = zero >= 0 || end < bytes.length || startsWithUtf16Mark(rest);
+    String good = zero < 0 ? decoded : decoded.substring(0, zero);
+    int line = (int) normalize(good).chars().filter(c -> c == '\n').count() + 1;
+    String problem =
+        mixed
+            ? "the encoding changes here, as after PowerShell's >>, or the file is not text"
+            : "not valid " + charset + " text";
+    throw Origin.line(file.toString(), line).mistake("", problem + "; save the file as UTF-8");
+  }
+
+  /**
+   * UTF-8 that was appended to UTF-16 would pass for Chinese. Yields the length if there is none.
+   */
+  private static int startOfNarrowText(byte[] bytes) {
+    int run = 0;
+    for (int at = 0; at < bytes.length; at++) {
+      run = bytes[at] >= ' ' || bytes[at] == '\n' || bytes[at] == '\r' ? run + 1 : 0;
+      if (run == NARROW_RUN) {
+        return at + 1 - run;
+      }
+    }
+    return bytes.length;
+  }
+
+  private static boolean startsWithUtf16Mark(ByteBuffer rest) {
+    return rest.remaining() >= 2 && rest.getChar(rest.position()) == 0xFFFE;
+  }
+
+  /** An ASN.1 sequence: its tag, and then its length in the long or the short form. */
+  private static boolean isDer(byte[] bytes) {
+    return bytes.length > 2
+        && bytes[0] == 0x30
+        && ((bytes[1] & 0xFC) == 0x80 || bytes[1] == bytes.length - 2);
   }
 
   /** As YAML 1.2 section 5.2 detects it: by a mark, or by the zeros around an ASCII character. */

@@ -26,6 +26,7 @@ final class YamlTree {
   static final int MAX_DEPTH = 32;
   private static final int MAX_ALIASES = 200;
   private static final int MAX_VALUES = 100_000;
+  private static final String CURLY_QUOTES = "“”„‘’";
   private static final String BAD_ESCAPE = "a bad escape; use single quotes to keep backslashes";
 
   private final IntFunction<Origin> originOfLine;
@@ -95,9 +96,39 @@ final class YamlTree {
   private static String withoutTrailingBlanks(String yaml) {
     var text = new StringBuilder(yaml.length());
     for (String line : yaml.split("\n", -1)) {
-      text.append(line.stripTrailing()).append('\n');
+      int end = line.length();
+      while (end > 0
+          && (Character.isWhitespace(line.charAt(end - 1)) || isUnseen(line.charAt(end - 1)))) {
+        end--;
+      }
+      text.append(line, 0, end).append('\n');
     }
     return text.substring(0, text.length() - 1);
+  }
+
+  /** What pasting from a web page or a word processor leaves. YAML takes it for text. */
+  private static boolean isUnseen(char c) {
+    return c == '\u00A0' || c == '\u202F' || c == '\u200B' || c == '\uFEFF';
+  }
+
+  /** Such a key would be ignored, and such a path or pattern would name something else. */
+  private String textOf(ScalarNode node, String key) {
+    String text = node.getValue();
+    if (!node.isPlain() || text.isEmpty()) {
+      return text;
+    }
+    char first = text.charAt(0);
+    char last = text.charAt(text.length() - 1);
+    Origin at = origin(node.getStartMark());
+    if (isUnseen(first) || isUnseen(last)) {
+      int unseen = isUnseen(first) ? first : last;
+      throw at.mistake(
+          key, "a no-break space or the like (U+%04X); retype the line".formatted(unseen));
+    }
+    if (CURLY_QUOTES.indexOf(first) >= 0 && CURLY_QUOTES.indexOf(last) >= 0) {
+      throw at.mistake(key, "curly quotes, which YAML takes for text; use straight ones");
+    }
+    return text;
   }
 
   /** Leaves out the parser's excerpt and the names it quotes: either may be a password. */
@@ -143,7 +174,7 @@ final class YamlTree {
       return new Value.Sequence(items, origin);
     }
     boolean isNull = node.getTag().equals(Tag.NULL);
-    return new Value.Scalar(isNull ? "" : ((ScalarNode) node).getValue(), origin);
+    return new Value.Scalar(isNull ? "" : textOf((ScalarNode) node, key), origin);
   }
 
   private Value convertMapping(MappingNode node, String key, Origin origin, int depth) {
@@ -158,7 +189,7 @@ final class YamlTree {
         Value source = convert(entry.getValueNode(), key, at, depth + 1);
         merged.addAll(source instanceof Value.Sequence list ? list.items() : List.of(source));
       } else {
-        String child = Settings.join(key, name.getValue());
+        String child = Settings.join(key, textOf(name, key));
         Value value = convert(entry.getValueNode(), child, at, depth + 1);
         put(mapping.entries(), name.getValue(), value, child);
       }

@@ -127,8 +127,8 @@ class MistakesTest {
 
   @Test
   void invisibleCausesAreNamed() {
-    assertThat(mistake(MINIMAL + "log:\u00A0\n  level: info", Map.of()))
-        .contains("line 3 has a no-break space");
+    assertThat(mistake(MINIMAL + "log:\n  level:\u00A0info\n  formatter: text", Map.of()))
+        .contains("line 4 has a no-break space");
     assertThat(mistake(MINIMAL + "log:\n\tlevel: info", Map.of()))
         .endsWith("4: not valid YAML: a tab; indent with spaces");
   }

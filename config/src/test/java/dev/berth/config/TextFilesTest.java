@@ -6,12 +6,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class TextFilesTest {
@@ -34,6 +37,29 @@ class TextFilesTest {
 
     assertThatThrownBy(() -> TextFiles.read(file, 100))
         .hasMessage(file + ":2: not valid UTF-8 text; save the file as UTF-8");
+  }
+
+  @Test
+  void dropsTheMarksThatJoiningFilesLeaves() throws IOException {
+    Path file = Files.writeString(dir.resolve("f"), "\uFEFFa\r\n\uFEFFb\r\n\u001A\r\n");
+    assertThat(TextFiles.read(file, 100)).isEqualTo("a\nb\n\n");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"UTF-8, UTF-16LE", "UTF-8, x-UTF-16LE-BOM", "x-UTF-16LE-BOM, UTF-8", "UTF-16, UTF-8"})
+  void namesTheLineAppendedInAnotherEncoding(String first, String second) throws IOException {
+    Path file = Files.writeString(dir.resolve("f"), "a\r\nb\r\n", Charset.forName(first));
+    Files.writeString(
+        file, "c".repeat(64) + "\r\n", Charset.forName(second), StandardOpenOption.APPEND);
+    assertThatThrownBy(() -> TextFiles.read(file, 999))
+        .hasMessageMatching(".*f:[23]: the encoding changes here.*");
+  }
+
+  @Test
+  void readsChineseInUtf16() throws IOException {
+    String text = "# 这是镜像仓库的配置文件请不要随意修改其中的任何内容否则服务可能无法正常启动\n";
+    Path file = Files.writeString(dir.resolve("f"), text, StandardCharsets.UTF_16);
+    assertThat(TextFiles.read(file, 999)).isEqualTo(text);
   }
 
   @Test

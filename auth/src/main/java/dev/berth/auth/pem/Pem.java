@@ -114,6 +114,17 @@ public final class Pem {
   }
 
   private static ConfigException missing(Path file, String type) {
-    return new ConfigException(file + ": holds no PEM block that starts with BEGIN " + type);
+    List<String> others =
+        PemBlock.read(file).stream()
+            .map(PemBlock::type)
+            .filter(other -> other.matches("[A-Z0-9 #]{1,40}"))
+            .distinct()
+            .limit(3)
+            .toList();
+    return new ConfigException(
+        file
+            + ": holds no PEM block that starts with BEGIN "
+            + type
+            + (others.isEmpty() ? "" : ", only " + String.join(" and ", others)));
   }
 }

@@ -1,6 +1,10 @@
 package dev.berth.auth.token;
 
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.nimbusds.jose.util.JSONObjectUtils;
+import java.io.IOException;
 import java.text.ParseException;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
@@ -19,6 +23,21 @@ final class Json {
       // The parser would also take an array of pairs for an object.
       return json.startsWith("{") ? Optional.of(JSONObjectUtils.parse(json)) : Optional.empty();
     } catch (ParseException e) {
+      return Optional.empty();
+    }
+  }
+
+  /** Where the text stops being JSON. The parser of {@link #object} does not tell. */
+  static Optional<String> syntaxFault(String text) {
+    try (JsonParser json = new JsonFactory().createParser(text)) {
+      while (json.nextToken() != null) {
+        json.skipChildren();
+      }
+      return Optional.empty();
+    } catch (JsonProcessingException e) {
+      return Optional.ofNullable(e.getLocation())
+          .map(at -> "line " + at.getLineNr() + ", column " + at.getColumnNr());
+    } catch (IOException e) {
       return Optional.empty();
     }
   }

@@ -37,7 +37,12 @@ final class KeySet {
    */
   static KeySet ofJwks(String text, Object source) {
     if (!(Json.object(text).orElse(Map.of()).get("keys") instanceof List<?> entries)) {
-      throw new ConfigException(source + ": not a JWKS, which is a JSON object with a keys array");
+      throw new ConfigException(
+          source
+              + ": not a JWKS, which is a JSON object with a keys array"
+              + Json.syntaxFault(text)
+                  .map(place -> "; the JSON is malformed at " + place)
+                  .orElse(""));
     }
     KeySet set = new KeySet();
     for (Object entry : entries) {

@@ -1,0 +1,54 @@
+package dev.berth.auth.pem;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.berth.auth.issue.Authority;
+import dev.berth.auth.issue.Encodings;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.cert.X509Certificate;
+import java.time.Instant;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** No block of a file that an editor has touched is dropped unseen. */
+class PemTest {
+  private final Authority ca = Authority.create(Instant.now());
+  private final String block = Encodings.pem(ca.certificate());
+
+  @TempDir Path dir;
+
+  private List<X509Certificate> read(String text) throws IOException {
+    return Pem.certificates(Files.writeString(dir.resolve("f"), text));
+  }
+
+  @Test
+  void readsPastedBlocksBetweenComments() throws IOException {
+    String pasted = block.replace(' ', '\u00A0').replace("\n", "\u200B\u00A0\r\n");
+    assertThat(read("--- BEGIN our CAs ---\n" + block + "subject=CN=two\n" + pasted))
+        .containsExactly(ca.certificate(), ca.certificate());
+  }
+
+  @Test
+  void refusesABlockWhoseFirstLineIsDamaged() {
+    for (String damaged :
+        List.of(block.substring(1), block.replace("-----", "——-"), block.split("\n", 2)[1])) {
+      assertThatThrownBy(() -> read(block + damaged)).hasMessageContaining("damaged BEGIN line");
+      assertThatThrownBy(() -> read(damaged + block)).hasMessageContaining("damaged BEGIN line");
+    }
+  }
+
+  @Test
+  void saysWhatTheFileHoldsInstead() throws Exception {
+    assertThatThrownBy(() -> read(Encodings.pem(ca.key())))
+        .hasMessageEndingWith("only PRIVATE KEY");
+    assertThatThrownBy(() -> read(block.replace("\n", "\\n"))).hasMessageEndingWith("holds '\\'");
+    for (byte[] der : List.of(ca.certificate().getEncoded(), ca.key().getPrivate().getEncoded())) {
+      Path file = Files.write(dir.resolve("f"), der);
+      assertThatThrownBy(() -> Pem.certificates(file)).hasMessageContaining("such as DER");
+    }
+  }
+}
