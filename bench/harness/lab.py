@@ -37,7 +37,8 @@ def find_program(name: str) -> str:
     # Debian keeps nginx in /usr/sbin, which is not on an ordinary user's PATH.
     found = shutil.which(name) or shutil.which(name, path="/usr/sbin")
     if found is None:
-        raise BenchError(f"{name} is not installed; on Debian: apt-get install {name}")
+        package = "apache2-utils" if name == "ab" else name
+        raise BenchError(f"{name} is not installed; on Debian: apt-get install {package}")
     return found
 
 

@@ -1,6 +1,7 @@
 """Where distribution's layout keeps things, written down apart from Berth's own idea of it."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 ROOT = "docker/registry/v2"
@@ -30,6 +31,13 @@ def history_key(repository: str, tag: str, digest: str) -> str:
 def referrer_key(repository: str, subject: str, referrer: str) -> str:
     names = f"{subject}/{referrer}".replace(":", "-")
     return f"{ROOT}/repositories/{repository}/_berth/referrers/{names}"
+
+
+def write(store: Path, files: Mapping[str, bytes]) -> None:
+    for key, content in files.items():
+        file = store / key
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(content)
 
 
 def files_below(directory: Path) -> set[str]:

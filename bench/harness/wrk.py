@@ -10,24 +10,47 @@ from .client import Client
 from .lab import BenchError, Lab, find_program, last_errors
 
 CONNECTIONS = 32
+FEW_CONNECTIONS = 4
 REPLY_SECONDS = 10
 
 
 def gets_per_second(
     lab: Lab, client: Client, path: str, expected: bytes, headers: Mapping[str, str], seconds: int
 ) -> float:
-    # Half the cores are left to the server.
-    threads = min(CONNECTIONS, max(1, len(os.sched_getaffinity(0)) // 2))
-    return _rate(lab, client, path, "one", expected, threads, headers, seconds)
+    return _rate(lab, client, path, "one", expected, load_threads(), headers, seconds)
+
+
+def slow_gets_per_second(
+    lab: Lab, client: Client, path: str, expected: bytes, seconds: int
+) -> float:
+    """On few connections, so that a server that takes long ends requests within the sample."""
+    return _rate(lab, client, path, "one", expected, 1, {}, seconds, FEW_CONNECTIONS)
+
+
+def load_threads() -> int:
+    """Half the cores are left to the server."""
+    return min(CONNECTIONS, max(1, len(os.sched_getaffinity(0)) // 2))
 
 
 def spread_gets_per_second(
     lab: Lab, client: Client, bodies: Mapping[str, bytes], headers: Mapping[str, str], seconds: int
 ) -> float:
     """Asks for the paths of `bodies` at random. No body may hold a line break."""
-    lines = b"".join(b"%s %s\n" % (path.encode(), body) for path, body in bodies.items())
+    lines = _lines(bodies)
     # Only with a thread for each connection can the script tell which request a reply answers.
     return _rate(lab, client, next(iter(bodies)), "spread", lines, CONNECTIONS, headers, seconds)
+
+
+def mixed_gets_per_second(
+    lab: Lab, client: Client, bodies: Mapping[str, bytes], headers: Mapping[str, str], seconds: int
+) -> float:
+    """The same for fast servers, which so many threads would starve. See `check.lua`."""
+    first = next(iter(bodies))
+    return _rate(lab, client, first, "mixed", _lines(bodies), load_threads(), headers, seconds)
+
+
+def _lines(bodies: Mapping[str, bytes]) -> bytes:
+    return b"".join(b"%s %s\n" % (path.encode(), body) for path, body in bodies.items())
 
 
 def _rate(
@@ -39,13 +62,14 @@ def _rate(
     threads: int,
     headers: Mapping[str, str],
     seconds: int,
+    connections: int = CONNECTIONS,
 ) -> float:
     home = lab.directory("wrk")
     (home / "expected").write_bytes(expected)
     command = [
         find_program("wrk"),
         f"--threads={threads}",
-        f"--connections={CONNECTIONS}",
+        f"--connections={connections}",
         f"--duration={seconds}s",
         f"--timeout={REPLY_SECONDS}s",
         f"--script={Path(__file__).resolve().with_name('check.lua')}",

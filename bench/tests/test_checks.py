@@ -12,7 +12,7 @@ from harness.ceph import logged_requests
 from harness.client import HOST, Client
 from harness.content import Blob
 from harness.lab import BenchError, Lab, Options
-from harness.wrk import gets_per_second, spread_gets_per_second
+from harness.wrk import gets_per_second, mixed_gets_per_second, spread_gets_per_second
 
 OPTIONS = Options(1, 1, True, Path("berth"), Path(tempfile.gettempdir()))
 
@@ -95,6 +95,13 @@ class ChecksTest(unittest.TestCase):
         with Lab(OPTIONS) as lab:
             with self.assertRaisesRegex(BenchError, r" [1-9]\d* right replies, [1-9]\d* wrong"):
                 spread_gets_per_second(lab, client, {"/1": b"a b", "/2": b"a c"}, {}, 1)
+
+    @needs_wrk
+    def test_wrk_refuses_a_body_more_often_than_it_was_asked_for(self) -> None:
+        client = self.serving(b"a b")
+        with Lab(OPTIONS) as lab:
+            with self.assertRaisesRegex(BenchError, r" [1-9]\d* right replies, [1-9]\d* wrong"):
+                mixed_gets_per_second(lab, client, {"/1": b"a b", "/2": b"a c"}, {}, 1)
 
     @needs_wrk
     def test_wrk_compares_status_and_body(self) -> None:

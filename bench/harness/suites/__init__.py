@@ -1,10 +1,11 @@
 """A suite is a module with a `ROWS` list. It gets its own servers and its own table."""
 
-from . import auth, cache, core, gc, large, rules, s3, ui
+from . import auth, cache, core, gc, large, lists, rules, s3, ui
 
 SUITES = {
     "core": core.ROWS,
     "large": large.ROWS,
+    "lists": lists.ROWS,
     "auth": auth.ROWS,
     "s3": s3.ROWS,
     "gc": gc.ROWS,

@@ -38,10 +38,7 @@ def _filled(lab: Lab, names: Iterable[tuple[str, str]]) -> Registry:
             layout.tag_key(repository, tag),
         ):
             files[link] = build.digest.encode()
-    for key, content in files.items():
-        file = registry.home / "data" / key
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_bytes(content)
+    layout.write(registry.home / "data", files)
     return registry
 
 

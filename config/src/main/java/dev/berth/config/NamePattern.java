@@ -3,6 +3,7 @@ package dev.berth.config;
 import com.google.re2j.Pattern;
 import com.google.re2j.PatternSyntaxException;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /**
  * Matches whole names, in linear time. {@code *} stays within a path segment, {@code **} crosses
@@ -14,11 +15,21 @@ public final class NamePattern {
   private static final String REGEX = "re:";
 
   private final String text;
-  private final Pattern compiled;
+  private final Predicate<String> matcher;
 
   private NamePattern(String text) {
     this.text = text;
-    this.compiled = compile(text, "user");
+    this.matcher = matcher(text);
+  }
+
+  /** Every pull is matched against the rules, so the two usual forms skip the regex engine. */
+  private static Predicate<String> matcher(String text) {
+    Pattern compiled = compile(text, "user");
+    String start = text.endsWith("**") ? text.substring(0, text.length() - 2) : text;
+    if (text.startsWith(REGEX) || start.contains("*")) {
+      return compiled::matches;
+    }
+    return start.equals(text) ? text::equals : name -> name.startsWith(start);
   }
 
   /** Throws {@link IllegalArgumentException}, with the cause as its message. */
@@ -54,7 +65,7 @@ public final class NamePattern {
 
   /** A pattern that {@link #needsUser} matches nothing. */
   public boolean matches(String name) {
-    return !needsUser() && compiled.matches(name);
+    return !needsUser() && matcher.test(name);
   }
 
   /** This pattern for one caller, or none if it names the user and that is no path segment. */

@@ -217,6 +217,16 @@ public final class Layout {
     return tag(repo, tag).child(CURRENT_LINK);
   }
 
+  /** The directory of tags that lists this key, if it is a tag's current link. */
+  public static Optional<StorageKey> tagsHolding(StorageKey key) {
+    String path = key.path();
+    int tagEnd = path.length() - CURRENT_LINK.length() - 1;
+    return path.endsWith("/" + CURRENT_LINK)
+        ? Optional.of(
+            new StorageKey(path.substring(0, Math.max(0, path.lastIndexOf('/', tagEnd - 1)))))
+        : Optional.empty();
+  }
+
   public static StorageKey tagHistoryLink(RepoName repo, Tag tag, Digest digest) {
     return link(tag(repo, tag).child("index"), digest);
   }

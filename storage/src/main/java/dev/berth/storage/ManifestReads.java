@@ -20,7 +20,7 @@ import java.util.Optional;
  * has done; only the content, which a digest fixes for good, is cached.
  */
 final class ManifestReads {
-  private static final long CACHE_BYTES = 24L << 20;
+  private static final long CACHE_BYTES = 32L << 20;
 
   private record Revision(RepoName repo, Digest digest) {}
 

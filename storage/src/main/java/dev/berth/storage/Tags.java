@@ -1,5 +1,7 @@
 package dev.berth.storage;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.Digest;
 import dev.berth.oci.RepoName;
@@ -16,9 +18,19 @@ import java.util.Optional;
 /** A repository's tags. A tag's directory counts only while it holds its current link. */
 final class Tags {
   private static final int READS_AT_ONCE = 16;
+  private static final int MAX_SORTED_TAGS = 50_000;
 
   private final Driver driver;
   private final Links links;
+
+  /** By identity: a driver that finds a directory unchanged may yield the very same list. */
+  private final Cache<List<String>, List<Tag>> sortedLists =
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .weakKeys()
+          .maximumWeight(MAX_SORTED_TAGS)
+          .weigher((List<String> names, List<Tag> tags) -> 10 + tags.size())
+          .build();
 
   Tags(Driver driver) {
     this.driver = driver;
@@ -26,13 +38,22 @@ final class Tags {
   }
 
   Future<Page<Tag>> page(RepoName repo, PageRequest page) {
-    return names(repo)
+    return driver
+        .directoriesHolding(Layout.tags(repo), Layout.CURRENT_LINK)
+        .map(this::sorted)
         .compose(
-            names ->
-                names.isEmpty()
-                    ? requireRepository(repo).map(names)
-                    : Future.succeededFuture(names))
-        .map(names -> page.cut(names.stream().filter(page::admits).sorted().map(Tag::new)));
+            tags ->
+                tags.isEmpty() ? requireRepository(repo).map(tags) : Future.succeededFuture(tags))
+        .map(tags -> page.cut(tags, Tag::name));
+  }
+
+  private List<Tag> sorted(List<String> names) {
+    List<Tag> tags = sortedLists.getIfPresent(names);
+    if (tags == null) {
+      tags = names.stream().filter(Tag::isValid).sorted().map(Tag::new).toList();
+      sortedLists.put(names, tags);
+    }
+    return tags;
   }
 
   Future<Void> point(RepoName repo, Tag tag, Digest digest, Lease lease) {

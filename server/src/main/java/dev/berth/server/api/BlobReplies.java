@@ -14,6 +14,7 @@ import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerResponse;
 import java.net.URI;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
 
@@ -62,6 +63,10 @@ record BlobReplies(Registry registry, Events events) {
           .end();
     }
     ByteRange range = describe(exchange, digest, content.size());
+    Optional<ByteBuffer> bytes = content.inMemory();
+    if (bytes.isPresent() && range.length() > 0) {
+      return Downloads.send(exchange, bytes.get().slice((int) range.first(), (int) range.length()));
+    }
     return Downloads.send(exchange, content, range.first(), range.length());
   }
 

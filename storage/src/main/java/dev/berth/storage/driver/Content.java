@@ -2,6 +2,7 @@ package dev.berth.storage.driver;
 
 import dev.berth.storage.async.ByteSource;
 import java.net.URI;
+import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.util.Optional;
 
@@ -14,6 +15,11 @@ public interface Content {
 
   /** The local file, if there is one that the kernel can send with no copy. */
   default Optional<FileChannel> file() {
+    return Optional.empty();
+  }
+
+  /** All the bytes, if they are at hand. They are shared: do not change them. */
+  default Optional<ByteBuffer> inMemory() {
     return Optional.empty();
   }
 

@@ -15,13 +15,14 @@ import java.io.FileInputStream;
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -44,7 +45,14 @@ public final class FilesystemDriver implements Driver {
 
   private static final int FILES_FOR_A_LANE = 64;
 
+  private static final String BLOBS = Layout.blobs() + "/";
+  private static final int SMALL_BLOB_BYTES = 32 << 10;
+  private static final long KEPT_BYTES = 8 << 20;
+
   private final Path root;
+  private final SmallFiles links;
+  private final SmallFiles smallBlobs;
+  private final Listings listings;
   private final DiskThreads threads;
   private final DurableFiles files;
 
@@ -56,10 +64,18 @@ public final class FilesystemDriver implements Driver {
   /** What a guest creates takes the owner and the mode of the directory that it is in. */
   public FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config, boolean guest)
       throws IOException {
+    this(vertx, config, guest, InstantSource.system());
+  }
+
+  FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config, boolean guest, InstantSource clock)
+      throws IOException {
     createRoot(config.root());
     root = config.root().toRealPath();
     threads = new DiskThreads(vertx, root, config.maxThreads());
     files = new DurableFiles(root, guest);
+    links = new SmallFiles(root, clock, LOOKUP_BYTES, KEPT_BYTES);
+    smallBlobs = new SmallFiles(root, clock, SMALL_BLOB_BYTES, KEPT_BYTES);
+    listings = new Listings(clock, threads.isLocal());
   }
 
   private static void createRoot(Path directory) throws IOException {
@@ -73,6 +89,12 @@ public final class FilesystemDriver implements Driver {
 
   @Override
   public Future<Optional<byte[]>> read(StorageKey key, int limit) {
+    if (limit <= LOOKUP_BYTES && threads.isLocal()) {
+      Optional<byte[]> kept = links.current(key);
+      if (kept.isPresent() && kept.get().length <= limit) {
+        return Future.succeededFuture(Optional.of(kept.get().clone()));
+      }
+    }
     Callable<Optional<byte[]>> read = () -> readWhole(key, limit);
     return limit <= LOOKUP_BYTES ? threads.lookup(read) : threads.read(read);
   }
@@ -117,6 +139,13 @@ public final class FilesystemDriver implements Driver {
 
   @Override
   public Future<Optional<Content>> open(StorageKey key) {
+    Optional<byte[]> kept =
+        threads.isLocal() && key.path().startsWith(BLOBS)
+            ? smallBlobs.current(key)
+            : Optional.empty();
+    if (kept.isPresent()) {
+      return Future.succeededFuture(Optional.of(new KeptContent(ByteBuffer.wrap(kept.get()))));
+    }
     return threads.lookup(
         () -> {
           FileChannel channel;
@@ -163,7 +192,13 @@ public final class FilesystemDriver implements Driver {
             Stream.generate(
                     () ->
                         threads.change(
-                            () -> Removals.removeAll(files, next, allowed, kept::contains)))
+                            () -> {
+                              try {
+                                Removals.removeAll(files, next, allowed, kept::contains);
+                              } finally {
+                                outdateTagLists(keys);
+                              }
+                            }))
                 .limit(lanes)
                 .toList())
         .map(ended -> Math.min(next.get(), files.size()));
@@ -196,9 +231,17 @@ public final class FilesystemDriver implements Driver {
     return threads.change(
         () -> {
           if (Files.deleteIfExists(path(key))) {
+            outdateTagLists(List.of(key));
             files.settleRemoval(path(key));
           }
         });
+  }
+
+  private void outdateTagLists(List<StorageKey> removed) {
+    removed.stream()
+        .flatMap(key -> Layout.tagsHolding(key).stream())
+        .distinct()
+        .forEach(tags -> Listings.outdate(path(tags)));
   }
 
   @Override
@@ -208,20 +251,6 @@ public final class FilesystemDriver implements Driver {
 
   @Override
   public Future<List<String>> directories(StorageKey directory) {
-    return children(directory, FileTrees::mayBeDirectory);
-  }
-
-  @Override
-  public Future<List<String>> directoriesHolding(StorageKey directory, String file) {
-    return children(
-        directory,
-        child ->
-            FileTrees.attributes(child.resolve(file))
-                .filter(BasicFileAttributes::isRegularFile)
-                .isPresent());
-  }
-
-  private Future<List<String>> children(StorageKey directory, DirectoryStream.Filter<Path> wanted) {
     return threads.read(
         () -> {
           if (directory.equals(Layout.repositories())) {
@@ -230,12 +259,26 @@ public final class FilesystemDriver implements Driver {
           }
           List<String> names = new ArrayList<>();
           for (Path child : FileTrees.children(path(directory))) {
-            if (wanted.accept(child)) {
+            if (FileTrees.mayBeDirectory(child)) {
               names.add(child.getFileName().toString());
             }
           }
           return names;
         });
+  }
+
+  @Override
+  public Future<List<String>> directoriesHolding(StorageKey directory, String file) {
+    Path path = path(directory);
+    Future<Optional<List<String>>> known =
+        threads.isLocal()
+            ? threads.lookup(() -> listings.current(path, file))
+            : Future.succeededFuture(Optional.empty());
+    return known.compose(
+        names ->
+            names.isPresent()
+                ? Future.succeededFuture(names.get())
+                : threads.read(() -> listings.read(path, file)));
   }
 
   @Override
