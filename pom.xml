@@ -335,5 +335,66 @@
         </plugins>
       </build>
     </profile>
+    <!-- -Dleaks: Netty tracks every buffer, and a leak in a test's output fails the build. -->
+    <profile>
+      <id>leaks</id>
+      <activation>
+        <property>
+          <name>leaks</name>
+        </property>
+      </activation>
+      <build>
+        <pluginManagement>
+          <plugins>
+            <plugin>
+              <artifactId>maven-surefire-plugin</artifactId>
+              <configuration>
+                <argLine>-XX:TieredStopAtLevel=1 ${leaks.flags}</argLine>
+                <systemPropertyVariables>
+                  <berth.flags>${leaks.flags}</berth.flags>
+                </systemPropertyVariables>
+              </configuration>
+            </plugin>
+            <plugin>
+              <artifactId>maven-failsafe-plugin</artifactId>
+              <configuration>
+                <argLine>${leaks.flags}</argLine>
+                <systemPropertyVariables>
+                  <berth.flags>${leaks.flags}</berth.flags>
+                </systemPropertyVariables>
+              </configuration>
+            </plugin>
+          </plugins>
+        </pluginManagement>
+        <plugins>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <version>3.1.0</version>
+            <executions>
+              <execution>
+                <phase>verify</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <pathconvert property="leaky" pathsep=" " setonempty="false">
+                      <fileset dir="${project.build.directory}" includes="*-reports/*-output.txt" erroronmissingdir="false">
+                        <contains text="LEAK: " />
+                      </fileset>
+                    </pathconvert>
+                    <fail if="leaky" message="Netty reported a leak in ${leaky}" />
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+      <properties>
+        <!-- A leak shows only after a collection, so a small young generation makes many. -->
+        <leaks.flags>-Dio.netty.leakDetection.level=paranoid -XX:+UseSerialGC -Xmn16m</leaks.flags>
+      </properties>
+    </profile>
   </profiles>
 </project>

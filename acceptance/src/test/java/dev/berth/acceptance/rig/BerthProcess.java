@@ -23,14 +23,10 @@ public final class BerthProcess implements AutoCloseable {
     Path jar = Path.of(System.getProperty("berth.home"), "cli", "target", "berth.jar");
     assertThat(jar).as("the jar that mvn package builds").isRegularFile();
     Path java = Path.of(System.getProperty("java.home"), "bin", "java");
-    return programs.under(
-        java.toString(),
-        "-Xmx128m",
-        "-XX:+UseSerialGC",
-        "-XX:TieredStopAtLevel=1",
-        "-XX:-UsePerfData",
-        "-jar",
-        jar.toString());
+    return programs
+        .under(java.toString(), "-Xmx128m", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData")
+        .under(System.getProperty("berth.flags", "-XX:+UseSerialGC").split(" ", -1))
+        .under("-jar", jar.toString());
   }
 
   public static BerthProcess serve(Path config) throws IOException, InterruptedException {
