@@ -29,9 +29,13 @@ public record Scope(String type, String name, List<String> actions) {
     if (first <= 0 || last <= first + 1) {
       return Optional.empty();
     }
+    String type = text.substring(0, first).replaceFirst("\\([a-z0-9]*\\)\\z", "");
+    if (type.isEmpty() || type.contains("(")) {
+      return Optional.empty();
+    }
     return Optional.of(
         new Scope(
-            text.substring(0, first).replaceFirst("\\([a-z0-9]*\\)$", ""),
+            type,
             text.substring(first + 1, last),
             List.of(text.substring(last + 1).split(",", -1))));
   }

@@ -19,6 +19,8 @@ import java.util.Optional;
 final class ConfigReader {
   static final int MAX_ENTRIES = 2_000;
   static final int MAX_TEXT = 32_768;
+  private static final Instant YEAR_10000 = Instant.ofEpochSecond(253_402_300_800L);
+
   private static final JsonFactory JSON =
       JsonFactory.builder().disable(JsonFactory.Feature.INTERN_FIELD_NAMES).build();
 
@@ -200,8 +202,9 @@ final class ConfigReader {
   private static Optional<Instant> time(String text) {
     try {
       return Optional.of(OffsetDateTime.parse(text))
-          .filter(time -> time.getYear() > 1 && time.getYear() < 10_000)
-          .map(OffsetDateTime::toInstant);
+          .filter(time -> time.getYear() > 1)
+          .map(OffsetDateTime::toInstant)
+          .filter(time -> time.isBefore(YEAR_10000));
     } catch (DateTimeParseException malformed) {
       return Optional.empty();
     }

@@ -10,6 +10,7 @@ import java.security.KeyFactory;
 import java.security.KeyPair;
 import java.security.KeyStore;
 import java.security.PublicKey;
+import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509CRL;
 import java.security.cert.X509Certificate;
@@ -64,8 +65,8 @@ public final class Pem {
     for (String algorithm : List.of("EC", "RSA", "Ed25519")) {
       try {
         return KeyFactory.getInstance(algorithm).generatePublic(encoded);
-      } catch (GeneralSecurityException ofAnotherKind) {
-        // The next algorithm may know it.
+      } catch (GeneralSecurityException | IndexOutOfBoundsException ofAnotherKind) {
+        // The next algorithm may know it. The JDK reads an empty Ed25519 key past its end.
       }
     }
     throw block.mistake("is not an ECDSA, RSA or Ed25519 public key");
@@ -91,6 +92,14 @@ public final class Pem {
     }
   }
 
+  /** For a certificate factory, which follows BER's open lengths until its stack overflows. */
+  public static InputStream derStream(byte[] der) throws CertificateException {
+    if (der.length < 2 || der[0] != 0x30 || der[1] == (byte) 0x80) {
+      throw new CertificateException("not DER");
+    }
+    return new ByteArrayInputStream(der);
+  }
+
   private interface Parser<T> {
     T parse(CertificateFactory x509, InputStream der) throws GeneralSecurityException;
   }
@@ -100,7 +109,7 @@ public final class Pem {
     for (PemBlock block : PemBlock.read(file)) {
       if (block.type().equals(type)) {
         try {
-          InputStream der = new ByteArrayInputStream(block.der());
+          InputStream der = derStream(block.der());
           found.add(parser.parse(CertificateFactory.getInstance("X.509"), der));
         } catch (GeneralSecurityException e) {
           throw block.mistake("is not a well-formed " + type + ": " + e.getMessage());

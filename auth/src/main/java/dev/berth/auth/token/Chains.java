@@ -1,6 +1,6 @@
 package dev.berth.auth.token;
 
-import java.io.ByteArrayInputStream;
+import dev.berth.auth.pem.Pem;
 import java.security.GeneralSecurityException;
 import java.security.cert.CertPathValidator;
 import java.security.cert.CertificateException;
@@ -84,13 +84,8 @@ final class Chains {
   private static X509Certificate certificate(String base64) {
     try {
       byte[] der = Base64.getMimeDecoder().decode(base64);
-      // The JDK reads nested indefinite lengths by recursion, and DER has none.
-      if (der.length < 2 || der[0] != 0x30 || der[1] == (byte) 0x80) {
-        throw new CertificateException("not DER");
-      }
       return (X509Certificate)
-          CertificateFactory.getInstance("X.509")
-              .generateCertificate(new ByteArrayInputStream(der));
+          CertificateFactory.getInstance("X.509").generateCertificate(Pem.derStream(der));
     } catch (CertificateException | RuntimeException e) {
       throw Jws.refusal("has an x5c entry that is not a certificate");
     }
