@@ -9,7 +9,7 @@ import java.util.Optional;
 /** Actions on a resource, as the token protocol spells them: asked for, needed or granted. */
 public record Scope(String type, String name, List<String> actions) {
   public static final String REPOSITORY = "repository";
-  public static final String EVERY_ACTION = "*";
+  static final String EVERY_ACTION = "*";
   public static final Scope CATALOG = new Scope("registry", "catalog", List.of(EVERY_ACTION));
 
   public static Scope of(RepoName repo, Action... actions) {

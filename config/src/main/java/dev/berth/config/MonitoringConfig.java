@@ -9,7 +9,4 @@ import java.util.Optional;
  * @param metricsPath on the debug listener, so empty without one
  */
 public record MonitoringConfig(
-    Optional<Address.Tcp> debugAddress, Optional<String> metricsPath, List<HealthCheck> checks) {
-  public static final MonitoringConfig OFF =
-      new MonitoringConfig(Optional.empty(), Optional.empty(), List.of());
-}
+    Optional<Address.Tcp> debugAddress, Optional<String> metricsPath, List<HealthCheck> checks) {}

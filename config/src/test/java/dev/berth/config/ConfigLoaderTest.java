@@ -87,7 +87,7 @@ class ConfigLoaderTest {
                     new Children.Listed(List.of(new Platform("arm64", ""))),
                     Set.of("image")),
                 new ListLimits(2000, 1000),
-                MonitoringConfig.OFF,
+                new MonitoringConfig(Optional.empty(), Optional.empty(), List.of()),
                 new GcConfig(Optional.of(Duration.ofDays(1)), Duration.ZERO, true, true),
                 UpstreamsConfig.NONE,
                 RepositoryRules.NONE,

@@ -7,7 +7,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -39,7 +41,8 @@ class MonitoringReaderTest {
   void metricsWithNoListenerWarn() {
     LoadedConfig loaded = with("http: {debug: {prometheus: {enabled: true}}}");
 
-    assertThat(loaded.config().monitoring()).isEqualTo(MonitoringConfig.OFF);
+    assertThat(loaded.config().monitoring())
+        .isEqualTo(new MonitoringConfig(Optional.empty(), Optional.empty(), List.of()));
     assertThat(loaded.warnings()).singleElement().asString().contains("http.debug.addr");
   }
 

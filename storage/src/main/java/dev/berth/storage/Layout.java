@@ -143,8 +143,7 @@ public final class Layout {
   }
 
   public static SpoolKey asideSpool(UploadId id) {
-    StorageKey directory = ROOT.child(OWN + "/corrupt/copying/" + id.uuid());
-    return new SpoolKey(directory, directory.child("data"), directory.child("startedat"));
+    return spool(ROOT.child(OWN + "/corrupt/copying/" + id.uuid()));
   }
 
   public static StorageKey marker() {
@@ -313,64 +312,39 @@ public final class Layout {
   private static Optional<StoredFile> parseKnown(StorageKey key) {
     Matcher part = IN_REPOSITORY.matcher(key.path());
     if (!part.lookingAt()) {
-      return match(BLOB_DATA, key.path())
-          .flatMap(found -> digest(found, 1))
+      return digestIn(BLOB_DATA, key.path())
           .filter(digest -> blobData(digest).equals(key))
           .map(StoredFile.BlobData::new);
     }
     String path = key.path().substring(part.start(1));
-    return match(LAYER_LINK, path)
-        .flatMap(found -> digest(found, 1))
+    return digestIn(LAYER_LINK, path)
         .<StoredFile>map(StoredFile.LayerLink::new)
-        .or(
-            () ->
-                match(REVISION_LINK, path)
-                    .flatMap(found -> digest(found, 1))
-                    .map(StoredFile.RevisionLink::new))
+        .or(() -> digestIn(REVISION_LINK, path).map(StoredFile.RevisionLink::new))
         .or(() -> match(TAG_LINK, path).map(found -> new StoredFile.TagLink(found.group(1))))
-        .or(
-            () ->
-                match(TAG_HISTORY_LINK, path)
-                    .flatMap(
-                        found ->
-                            digest(found, 2)
-                                .map(
-                                    digest ->
-                                        new StoredFile.TagHistoryLink(found.group(1), digest))))
-        .or(
-            () ->
-                match(REFERRER, path)
-                    .flatMap(
-                        found ->
-                            digest(found, 1)
-                                .flatMap(
-                                    subject ->
-                                        digest(found, 3)
-                                            .map(
-                                                referrer ->
-                                                    new StoredFile.ReferrerEntry(
-                                                        subject, referrer)))))
+        .or(() -> match(TAG_HISTORY_LINK, path).flatMap(Layout::tagHistory))
+        .or(() -> match(REFERRER, path).flatMap(Layout::referrerEntry))
         .or(() -> match(USAGE, path).flatMap(Layout::usage))
-        .or(
-            () ->
-                match(RELEASED, path)
-                    .flatMap(found -> digest(found, 1))
-                    .map(StoredFile.Released::new))
-        .or(
-            () ->
-                match(EXPIRED, path)
-                    .flatMap(found -> digest(found, 1))
-                    .map(StoredFile.Expired::new))
-        .or(
-            () ->
-                path.equals(PULLS_START)
-                    ? Optional.of(new StoredFile.PullsStart())
-                    : Optional.empty())
-        .or(
-            () ->
-                path.equals(KEEPER)
-                    ? Optional.of(new StoredFile.LayersKeeper())
-                    : Optional.empty());
+        .or(() -> digestIn(RELEASED, path).map(StoredFile.Released::new))
+        .or(() -> digestIn(EXPIRED, path).map(StoredFile.Expired::new))
+        .or(() -> fixedName(path));
+  }
+
+  private static Optional<StoredFile> tagHistory(Matcher found) {
+    return digest(found, 2).map(digest -> new StoredFile.TagHistoryLink(found.group(1), digest));
+  }
+
+  private static Optional<StoredFile> referrerEntry(Matcher found) {
+    Optional<Digest> referrer = digest(found, 3);
+    return digest(found, 1)
+        .flatMap(subject -> referrer.map(it -> new StoredFile.ReferrerEntry(subject, it)));
+  }
+
+  private static Optional<StoredFile> fixedName(String path) {
+    return switch (path) {
+      case PULLS_START -> Optional.of(new StoredFile.PullsStart());
+      case KEEPER -> Optional.of(new StoredFile.LayersKeeper());
+      default -> Optional.empty();
+    };
   }
 
   private static Optional<StoredFile> usage(Matcher found) {
@@ -387,6 +361,10 @@ public final class Layout {
 
   private static Optional<Matcher> match(Pattern pattern, String path) {
     return Optional.of(pattern.matcher(path)).filter(Matcher::matches);
+  }
+
+  private static Optional<Digest> digestIn(Pattern pattern, String path) {
+    return match(pattern, path).flatMap(found -> digest(found, 1));
   }
 
   private static Optional<Digest> digest(Matcher found, int group) {

@@ -4,7 +4,6 @@ import dev.berth.acceptance.rig.AnyStore;
 import dev.berth.acceptance.rig.Content;
 import dev.berth.acceptance.rig.MockUpstream;
 import dev.berth.acceptance.rig.RegistryClient;
-import dev.berth.config.Address;
 import dev.berth.config.ConfigLoader;
 import dev.berth.server.RegistryServer;
 import java.io.IOException;
@@ -31,10 +30,7 @@ record MockedCache(MockUpstream upstream, RegistryServer server, RegistryClient 
         RegistryServer.start(
             ConfigLoader.load(Optional.of(config), Map.of()).config(),
             OutputStream.nullOutputStream());
-    return new MockedCache(
-        upstream,
-        server,
-        RegistryClient.plain("127.0.0.1:" + ((Address.Tcp) server.address()).port()));
+    return new MockedCache(upstream, server, RegistryClient.of(server));
   }
 
   static String section(MockUpstream upstream) {

@@ -10,7 +10,6 @@ import dev.berth.acceptance.rig.Images;
 import dev.berth.acceptance.rig.MockUpstream;
 import dev.berth.acceptance.rig.RegistryClient;
 import dev.berth.acceptance.rig.Store;
-import dev.berth.config.Address;
 import dev.berth.config.ConfigLoader;
 import dev.berth.server.RegistryServer;
 import java.io.IOException;
@@ -58,7 +57,7 @@ class PushedContentTest {
         RegistryServer.start(
             ConfigLoader.load(Optional.of(store.writeConfig(folder, settings)), Map.of()).config(),
             OutputStream.nullOutputStream());
-    client = RegistryClient.plain("127.0.0.1:" + ((Address.Tcp) server.address()).port());
+    client = RegistryClient.of(server);
   }
 
   private void restart(String settings) throws IOException {

@@ -11,7 +11,6 @@ import dev.berth.acceptance.rig.MockUpstream;
 import dev.berth.acceptance.rig.Programs;
 import dev.berth.acceptance.rig.RegistryClient;
 import dev.berth.acceptance.rig.Store;
-import dev.berth.config.Address;
 import dev.berth.config.ConfigLoader;
 import dev.berth.server.RegistryServer;
 import java.io.IOException;
@@ -42,23 +41,24 @@ class CacheExpiryIT {
     Image used = images.image();
     Image unused = images.image();
     try (var berth = serve(store.writeConfig(folder, ""))) {
-      client(berth).push(APP, "release", pushed);
-      client(berth).push("local", "v1", deleted);
-      expect(202, client(berth).send("DELETE", "/v2/local/manifests/" + deleted.digest()));
+      RegistryClient.of(berth).push(APP, "release", pushed);
+      RegistryClient.of(berth).push("local", "v1", deleted);
+      expect(
+          202, RegistryClient.of(berth).send("DELETE", "/v2/local/manifests/" + deleted.digest()));
     }
     try (var upstream = new MockUpstream().put("app", "used", used).put("app", "unused", unused)) {
       String limited = "upstreams: [{name: hub.example, url: '" + upstream.url() + "', ttl: 7d}]\n";
       Path config = store.writeConfig(folder, limited);
       try (var berth = serve(config)) {
-        assertThat(client(berth).pull(APP, "used")).isEqualTo(used);
-        assertThat(client(berth).pull(APP, "unused")).isEqualTo(unused);
+        assertThat(RegistryClient.of(berth).pull(APP, "used")).isEqualTo(used);
+        assertThat(RegistryClient.of(berth).pull(APP, "unused")).isEqualTo(unused);
         Await.until(
             "all is recorded as fetched",
             () -> isRecorded(store, used) && isRecorded(store, unused));
       }
       age(store);
       try (var berth = serve(store.writeConfig(folder, limited + "gc: {interval: 0}\n"))) {
-        assertThat(client(berth).pull(APP, "used")).isEqualTo(used);
+        assertThat(RegistryClient.of(berth).pull(APP, "used")).isEqualTo(used);
       }
 
       config = store.writeConfig(folder, limited);
@@ -74,8 +74,8 @@ class CacheExpiryIT {
     unused.blobs().forEach(blob -> assertThat(store.blobData(blob.digest())).doesNotExist());
     assertThat(store.blobData(deleted.digest())).exists();
     try (var berth = serve(store.writeConfig(folder, ""))) {
-      assertThat(client(berth).pull(APP, "used")).isEqualTo(used);
-      assertThat(client(berth).pull(APP, "release")).isEqualTo(pushed);
+      assertThat(RegistryClient.of(berth).pull(APP, "used")).isEqualTo(used);
+      assertThat(RegistryClient.of(berth).pull(APP, "release")).isEqualTo(pushed);
     }
   }
 
@@ -102,9 +102,5 @@ class CacheExpiryIT {
   private static RegistryServer serve(Path config) {
     var loaded = ConfigLoader.load(Optional.of(config), Map.of());
     return RegistryServer.start(loaded.config(), OutputStream.nullOutputStream());
-  }
-
-  private static RegistryClient client(RegistryServer server) {
-    return RegistryClient.plain("127.0.0.1:" + ((Address.Tcp) server.address()).port());
   }
 }

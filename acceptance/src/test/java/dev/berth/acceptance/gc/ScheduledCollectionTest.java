@@ -11,7 +11,6 @@ import dev.berth.acceptance.rig.Images;
 import dev.berth.acceptance.rig.RegistryClient;
 import dev.berth.acceptance.rig.S3Server;
 import dev.berth.acceptance.rig.Store;
-import dev.berth.config.Address;
 import dev.berth.config.ConfigLoader;
 import dev.berth.server.LastRun;
 import dev.berth.server.RegistryServer;
@@ -45,10 +44,12 @@ class ScheduledCollectionTest {
     Image deleted = images.image();
     try (var one = serve(store, "");
         var other = serve(store, "")) {
-      client(one).push("kept", "v1", kept);
-      client(one).push("team/gone", "v1", deleted);
-      assertThat(client(other).pull("team/gone", "v1")).isEqualTo(deleted);
-      expect(202, client(one).send("DELETE", "/v2/team/gone/manifests/" + deleted.digest()));
+      RegistryClient.of(one).push("kept", "v1", kept);
+      RegistryClient.of(one).push("team/gone", "v1", deleted);
+      assertThat(RegistryClient.of(other).pull("team/gone", "v1")).isEqualTo(deleted);
+      expect(
+          202,
+          RegistryClient.of(one).send("DELETE", "/v2/team/gone/manifests/" + deleted.digest()));
 
       // With no grace, a push beside a collector may fail, so the schedule has its own server.
       try (var collecting = serve(store, EVERY_SECOND)) {
@@ -60,20 +61,16 @@ class ScheduledCollectionTest {
 
       Store files = store.asFiles(folder);
       deleted.blobs().forEach(blob -> assertThat(files.blobData(blob.digest())).doesNotExist());
-      assertThat(client(other).catalog()).containsExactly("kept");
-      assertThat(client(other).hasBlob("team/gone", deleted.blobs().get(0))).isFalse();
-      client(other).push("team/gone", "v1", deleted);
-      assertThat(client(one).pull("team/gone", "v1")).isEqualTo(deleted);
-      assertThat(client(one).pull("kept", "v1")).isEqualTo(kept);
+      assertThat(RegistryClient.of(other).catalog()).containsExactly("kept");
+      assertThat(RegistryClient.of(other).hasBlob("team/gone", deleted.blobs().get(0))).isFalse();
+      RegistryClient.of(other).push("team/gone", "v1", deleted);
+      assertThat(RegistryClient.of(one).pull("team/gone", "v1")).isEqualTo(deleted);
+      assertThat(RegistryClient.of(one).pull("kept", "v1")).isEqualTo(kept);
     }
   }
 
   private RegistryServer serve(AnyStore store, String more) throws IOException {
     var loaded = ConfigLoader.load(Optional.of(store.writeConfig(folder, more)), Map.of());
     return RegistryServer.start(loaded.config(), OutputStream.nullOutputStream());
-  }
-
-  private static RegistryClient client(RegistryServer server) {
-    return RegistryClient.plain("127.0.0.1:" + ((Address.Tcp) server.address()).port());
   }
 }

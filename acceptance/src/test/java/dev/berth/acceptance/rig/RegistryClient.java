@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.berth.config.Address;
+import dev.berth.server.RegistryServer;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -35,6 +37,11 @@ public record RegistryClient(HttpClient http, URI base) {
             .followRedirects(HttpClient.Redirect.NORMAL)
             .build(),
         URI.create("http://" + address));
+  }
+
+  /** A client of a plain HTTP server in this JVM. */
+  public static RegistryClient of(RegistryServer server) {
+    return plain("127.0.0.1:" + ((Address.Tcp) server.address()).port());
   }
 
   /** Pushes the image whole; {@code reference} is a tag or its digest. */

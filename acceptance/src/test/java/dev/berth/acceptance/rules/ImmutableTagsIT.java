@@ -17,7 +17,6 @@ import dev.berth.acceptance.rig.Programs;
 import dev.berth.acceptance.rig.RegistryClient;
 import dev.berth.acceptance.rig.S3Server;
 import dev.berth.acceptance.rig.StoreKind;
-import dev.berth.config.Address;
 import dev.berth.config.ConfigLoader;
 import dev.berth.server.RegistryServer;
 import java.io.OutputStream;
@@ -238,6 +237,6 @@ class ImmutableTagsIT {
             OutputStream.nullOutputStream());
     servers.add(server);
     server.reloadFrom(config, Map.of());
-    return RegistryClient.plain("127.0.0.1:" + ((Address.Tcp) server.address()).port());
+    return RegistryClient.of(server);
   }
 }

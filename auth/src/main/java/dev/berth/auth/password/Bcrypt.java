@@ -25,7 +25,7 @@ public final class Bcrypt {
   }
 
   /** Whether this is a {@code $2a}, {@code $2b} or {@code $2y} hash with a cost from 4 to 17. */
-  public static boolean isHash(String text) {
+  static boolean isHash(String text) {
     return HASH.matcher(text).matches();
   }
 

@@ -10,7 +10,6 @@ import dev.berth.oci.Manifest;
 import dev.berth.oci.RepoName;
 import dev.berth.storage.async.Futures;
 import io.vertx.core.Future;
-import java.nio.ByteBuffer;
 import java.util.Optional;
 
 /** Fetches the configs of images. */
@@ -40,15 +39,7 @@ final class Configs {
                 blob.bytes().close();
                 return Future.succeededFuture(Optional.empty());
               }
-              ByteBuffer whole = ByteBuffer.allocate((int) blob.size());
-              return blob.bytes()
-                  .drainTo(
-                      batch -> {
-                        batch.forEach(whole::put);
-                        return Future.succeededFuture();
-                      })
-                  .andThen(ended -> blob.bytes().close())
-                  .map(all -> verified(whole.array(), digest));
+              return blob.bytes().gather((int) blob.size()).map(bytes -> verified(bytes, digest));
             });
   }
 

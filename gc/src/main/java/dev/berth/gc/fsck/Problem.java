@@ -18,7 +18,7 @@ public enum Problem {
   INVALID_NAME;
 
   /** The others break no pull, and distribution leaves them behind in the ordinary course. */
-  public boolean isDamage() {
+  boolean isDamage() {
     return this != UNINDEXED_REFERRER && this != MISSING_KEEPER && this != INVALID_NAME;
   }
 

@@ -13,11 +13,9 @@ import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
 import dev.berth.server.signed.SignatureRule;
 import dev.berth.storage.Registry;
-import dev.berth.storage.async.ByteSource;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Content;
 import io.vertx.core.Future;
-import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
@@ -195,16 +193,7 @@ final class Images {
     if (content.size() > ImageConfig.MAX_BYTES) {
       return Future.succeededFuture(Optional.empty());
     }
-    ByteBuffer bytes = ByteBuffer.allocate((int) content.size());
-    ByteSource source = content.read(0, content.size());
-    return source
-        .drainTo(
-            batch -> {
-              batch.forEach(bytes::put);
-              return Future.succeededFuture();
-            })
-        .andThen(done -> source.close())
-        .map(done -> Optional.of(bytes.array()));
+    return content.read(0, content.size()).gather((int) content.size()).map(Optional::of);
   }
 
   private static <T> Future<Optional<T>> unreadable(Throwable failure) {

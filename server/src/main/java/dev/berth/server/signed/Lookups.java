@@ -8,11 +8,9 @@ import dev.berth.oci.Manifest;
 import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
 import dev.berth.storage.Registry;
-import dev.berth.storage.async.ByteSource;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Content;
 import io.vertx.core.Future;
-import java.nio.ByteBuffer;
 import java.util.Iterator;
 import java.util.Optional;
 import java.util.Set;
@@ -58,16 +56,7 @@ record Lookups(Registry registry) {
     if (length == 0) {
       return Future.succeededFuture(Optional.of(new byte[0]));
     }
-    ByteBuffer bytes = ByteBuffer.allocate(length);
-    ByteSource source = content.read(0, length);
-    return source
-        .drainTo(
-            batch -> {
-              batch.forEach(bytes::put);
-              return Future.succeededFuture();
-            })
-        .andThen(done -> source.close())
-        .map(done -> Optional.of(bytes.array()));
+    return content.read(0, length).gather(length).map(Optional::of);
   }
 
   /** Tries one item after another, until one yields something. */

@@ -59,6 +59,18 @@ public interface ByteSource {
                             : sink.apply(batch).map(true)));
   }
 
+  /** Gathers a small source of a known length, and closes it. */
+  default Future<byte[]> gather(int length) {
+    ByteBuffer whole = ByteBuffer.allocate(length);
+    return drainTo(
+            batch -> {
+              batch.forEach(whole::put);
+              return Future.succeededFuture();
+            })
+        .andThen(done -> close())
+        .map(done -> whole.array());
+  }
+
   static long length(List<ByteBuffer> batch) {
     long length = 0;
     for (ByteBuffer buffer : batch) {

@@ -19,7 +19,7 @@ public final class Lease {
   public static final Duration USABLE = TERM.dividedBy(2);
 
   /** The term, by a store's times, which may be cut to the second. */
-  public static final Duration TERM_AS_SEEN = TERM.plusSeconds(1);
+  static final Duration TERM_AS_SEEN = TERM.plusSeconds(1);
 
   private static final Duration RENEW_EVERY = Duration.ofSeconds(5);
   private static final Logger LOG = LoggerFactory.getLogger(Lease.class);

@@ -11,7 +11,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.driver.StoreUnavailableException;
-import dev.berth.storage.s3.Bucket.Multipart;
 import dev.berth.storage.s3.Bucket.Payload;
 import dev.berth.storage.s3.Bucket.VanishedException;
 import dev.berth.storage.s3.ScriptedS3.Exchange;
@@ -28,33 +27,13 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class SdkBucketFaultsTest {
+class SdkBucketFaultsTest extends ScriptedBucketFixture {
   private static final Patience IMPATIENT =
       new Patience(Duration.ofMillis(150), Duration.ofMillis(400), Duration.ofMillis(1), true);
-  private static final StorageKey KEY = new StorageKey("a/b");
-  private static final Multipart UPLOAD = new Multipart(KEY, "id+1");
-  private static final Payload HELLO =
-      new Payload(5, () -> new ByteArrayInputStream("hello".getBytes(UTF_8)));
-
-  private ScriptedS3 s3;
-  private SdkBucket bucket;
-
-  @BeforeEach
-  void start() throws IOException {
-    s3 = new ScriptedS3();
-    bucket = s3.open();
-  }
-
-  @AfterEach
-  void stop() throws IOException {
-    s3.close();
-  }
 
   @Test
   void passingFaultsAreRetriedWithTheWholeBody() {

@@ -28,30 +28,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** What goes over the wire when the store is well. */
-class SdkBucketRequestsTest {
-  private static final StorageKey KEY = new StorageKey("a/b");
-  private static final Multipart UPLOAD = new Multipart(KEY, "id+1");
-  private static final Payload HELLO =
-      new Payload(5, () -> new ByteArrayInputStream("hello".getBytes(UTF_8)));
-
-  private ScriptedS3 s3;
-  private SdkBucket bucket;
-
-  @BeforeEach
-  void start() throws IOException {
-    s3 = new ScriptedS3();
-    bucket = s3.open();
-  }
-
-  @AfterEach
-  void stop() throws IOException {
-    s3.close();
-  }
+class SdkBucketRequestsTest extends ScriptedBucketFixture {
 
   @Test
   void uploadsAreReadOnceAndCarryNothingThatStoresReject() {
