@@ -55,7 +55,18 @@ class SettingsDocsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"configuration.md", "rules.md"})
+  @ValueSource(
+      strings = {
+        "access.md",
+        "auth-proxy.md",
+        "cache.md",
+        "cache-expiry.md",
+        "configuration.md",
+        "gc.md",
+        "monitoring.md",
+        "rules.md",
+        "s3.md"
+      })
   void everySampleLoadsWithoutAWarning(String page) throws IOException {
     assertThat(groups("(?s)```yaml\n(.*?)```", Files.readString(PAGE.resolveSibling(page))))
         .isNotEmpty()

@@ -158,9 +158,7 @@ class ImageIT {
       var registry = RegistryClient.plain(node);
       String manifest = "/v2/app/manifests/" + registry.pull("app", "latest").digest();
       RegistryClient.expect(202, registry.send("DELETE", manifest));
-      // Netty remarks on a container that has no network card.
-      assertThat(pod.attached().log().lines())
-          .allMatch(line -> line.contains("level=info") || line.contains("MacAddressUtil"));
+      assertThat(pod.attached().log().lines()).allMatch(line -> line.contains("level=info"));
     }
   }
 

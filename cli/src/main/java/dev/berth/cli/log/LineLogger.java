@@ -22,6 +22,9 @@ final class LineLogger extends LegacyAbstractLogger implements LoggingEventAware
   /** Reports each download that a client drops as an error, with a stack trace. */
   private static final String FILE_SENDER = "io.vertx.core.net.impl.VertxConnection";
 
+  /** Warns on a machine with no network card, though it needs the address only to name channels. */
+  private static final String MAC_FINDER = "io.netty.util.internal.MacAddressUtil";
+
   private final boolean own;
 
   LineLogger(String name) {
@@ -50,7 +53,7 @@ final class LineLogger extends LegacyAbstractLogger implements LoggingEventAware
       String pattern,
       Object @Nullable [] arguments,
       @Nullable Throwable failure) {
-    if (name.equals(FILE_SENDER) && failure instanceof IOException) {
+    if (name.equals(MAC_FINDER) || (name.equals(FILE_SENDER) && failure instanceof IOException)) {
       return;
     }
     write(level, MessageFormatter.basicArrayFormat(pattern, arguments), List.of(), failure);

@@ -55,6 +55,15 @@ class LoggingTest {
   }
 
   @Test
+  void nettysRemarkOnAMissingNetworkCardIsDropped() {
+    configure(Level.INFO, Format.TEXT);
+    LoggerFactory.getLogger("io.netty.util.internal.MacAddressUtil").warn("no hardware address");
+    LoggerFactory.getLogger("io.netty.channel.DefaultChannelId").warn("something else");
+
+    assertThat(lines()).singleElement().asString().contains("something else");
+  }
+
+  @Test
   void logstashHasItsOwnNames() {
     configure(Level.INFO, Format.LOGSTASH);
     log.info("took {} ms", 4);
