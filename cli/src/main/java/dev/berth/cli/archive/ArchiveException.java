@@ -3,8 +3,8 @@ package dev.berth.cli.archive;
 import java.io.IOException;
 
 /** An archive is damaged, unsafe, past a limit, or does not hold what was asked for. */
-final class ArchiveException extends IOException {
-  ArchiveException(String message) {
+public final class ArchiveException extends IOException {
+  public ArchiveException(String message) {
     super(message);
   }
 
