@@ -15,7 +15,7 @@ RUN jlink --output /runtime --no-header-files --no-man-pages --strip-java-debug-
 WORKDIR /source
 COPY . .
 RUN mvn -B --no-transfer-progress -Dquick -Dmaven.test.skip=true -pl cli -am package
-# Netty would unpack its native transport into /tmp, which a read-only root forbids.
+# Netty would unpack its native libraries into /tmp, which a read-only root forbids.
 RUN jar -xf cli/target/image/opt/berth/lib/berth.jar META-INF/native \
  && cp META-INF/native/*.so /runtime/lib/
 

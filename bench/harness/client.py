@@ -3,9 +3,11 @@
 import contextlib
 import hashlib
 import http.client
+import ssl
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from .content import MANIFEST_TYPE, Blob
@@ -28,9 +30,17 @@ def manifest_path(tag: str) -> str:
 class Client:
     name: str
     port: int
+    certificate: Path | None = None
+    """The server's own, if it speaks TLS."""
 
     def url(self, path: str) -> str:
-        return f"http://{HOST}:{self.port}{path}"
+        return f"{'https' if self.certificate else 'http'}://{HOST}:{self.port}{path}"
+
+    def _connect(self) -> http.client.HTTPConnection:
+        if self.certificate is None:
+            return http.client.HTTPConnection(HOST, self.port, timeout=TIMEOUT_SECONDS)
+        trust = ssl.create_default_context(cafile=self.certificate)
+        return http.client.HTTPSConnection(HOST, self.port, timeout=TIMEOUT_SECONDS, context=trust)
 
     @contextlib.contextmanager
     def request(
@@ -43,7 +53,7 @@ class Client:
     ) -> Iterator[http.client.HTTPResponse]:
         """Yields the reply, which has `status`, on a connection of its own."""
         what = f"{self.name}: {method} {path}"
-        connection = http.client.HTTPConnection(HOST, self.port, timeout=TIMEOUT_SECONDS)
+        connection = self._connect()
         try:
             if isinstance(body, Blob):
                 sized = {**(headers or {}), "Content-Length": str(body.size)}

@@ -14,6 +14,7 @@ from .client import HOST, Client
 from .content import Blob
 from .lab import BenchError, Lab, find_program, last_errors
 from .layout import data_key
+from .tls import Identity
 
 BERTH = "Berth"
 DISTRIBUTION = "distribution"
@@ -41,12 +42,16 @@ http {{
   scgi_temp_path temp;
   uwsgi_temp_path temp;
   server {{
-    listen {host}:{port};
+    listen {host}:{port}{tls};
     root data;
     location = /v2/ {{ return 200; }}
   }}
 }}
 """
+_NGINX_TLS = """ ssl http2;
+    ssl_protocols TLSv1.3;
+    ssl_certificate "{certificate}";
+    ssl_certificate_key "{key}\""""
 
 
 @dataclass(frozen=True)
@@ -103,43 +108,59 @@ def blob_key(blob: Blob) -> str:
     return data_key(blob.digest)
 
 
-def berth(lab: Lab, java_opts: str = "", settings: Mapping[str, object] | None = None) -> Registry:
+def berth(
+    lab: Lab,
+    java_opts: str = "",
+    settings: Mapping[str, object] | None = None,
+    tls: Identity | None = None,
+) -> Registry:
     flags = f"{os.environ.get('JAVA_OPTS', '')} {java_opts}".strip()
-    return _registry(lab, BERTH, str(lab.options.launcher), settings, {"JAVA_OPTS": flags})
+    return _registry(lab, BERTH, str(lab.options.launcher), settings, {"JAVA_OPTS": flags}, tls)
 
 
-def distribution(lab: Lab, settings: Mapping[str, object] | None = None) -> Registry:
-    return _registry(lab, DISTRIBUTION, find_program("docker-registry"), settings, {})
+def distribution(
+    lab: Lab, settings: Mapping[str, object] | None = None, tls: Identity | None = None
+) -> Registry:
+    return _registry(lab, DISTRIBUTION, find_program("docker-registry"), settings, {}, tls)
 
 
-def nginx(lab: Lab) -> StaticServer:
+def nginx(lab: Lab, tls: Identity | None = None) -> StaticServer:
     home, port = lab.directory(NGINX), free_port()
     # Under root the workers would become nobody, who cannot enter the scratch directory.
     user = "user root;" if os.geteuid() == 0 else ""
-    (home / "nginx.conf").write_text(_NGINX_CONFIG.format(user=user, host=HOST, port=port))
+    secure = _NGINX_TLS.format(certificate=tls.certificate, key=tls.key) if tls else ""
+    config = _NGINX_CONFIG.format(user=user, host=HOST, port=port, tls=secure)
+    (home / "nginx.conf").write_text(config)
     process = lab.spawn([find_program("nginx"), "-p", str(home), "-c", "nginx.conf"], home)
-    server = StaticServer(Client(NGINX, port), process, home)
+    server = StaticServer(Client(NGINX, port, tls.certificate if tls else None), process, home)
     server.await_ready()
     return server
 
 
 def _registry(
-    lab: Lab, name: str, program: str, settings: Mapping[str, object] | None, env: Mapping[str, str]
+    lab: Lab,
+    name: str,
+    program: str,
+    settings: Mapping[str, object] | None,
+    env: Mapping[str, str],
+    tls: Identity | None,
 ) -> Registry:
     """Both registries get the same config; `settings` adds or replaces top-level sections."""
     home, port = lab.directory(name), free_port()
+    secure = {"tls": {"certificate": str(tls.certificate), "key": str(tls.key)}} if tls else {}
     config = {
         "version": "0.1",
         "storage": {
             "filesystem": {"rootdirectory": str(home / "data")},
             "cache": {"blobdescriptor": "inmemory"},
         },
-        "http": {"addr": f"{HOST}:{port}"},
+        "http": {"addr": f"{HOST}:{port}", **secure},
         **(settings or {}),
     }
     file = home / "config.yml"
     file.write_text(json.dumps(config, indent=2, ensure_ascii=False), encoding="utf-8")
-    server = Registry(Client(name, port), lab.spawn([program, "serve", str(file)], home, env), home)
+    client = Client(name, port, tls.certificate if tls else None)
+    server = Registry(client, lab.spawn([program, "serve", str(file)], home, env), home)
     if name == BERTH:
         lab.berths.append(server.process)
     server.await_ready(401 if "auth" in config else 200)

@@ -50,8 +50,8 @@ class TableTest(unittest.TestCase):
         self.assertEqual(samples, {"a": [3, 6], "b": [4, 5]})
 
     def test_rows_are_selected_by_name(self) -> None:
-        chosen = select(["core:pull,push", "large", "core:pull"])
+        chosen = select(["transfers:pull,push", "large", "transfers:pull"])
         names = {suite: [row.name for row in rows] for suite, rows in chosen.items()}
-        self.assertEqual(names, {"core": ["pull", "push"], "large": ["layer"]})
+        self.assertEqual(names, {"transfers": ["pull", "push"], "large": ["layer"]})
         with self.assertRaisesRegex(BenchError, "core has no row 'pul'; choose from manifest"):
             select(["core:pul"])

@@ -1,9 +1,10 @@
 """A suite is a module with a `ROWS` list. It gets its own servers and its own table."""
 
-from . import auth, cache, core, gc, large, lists, rules, s3, ui
+from . import auth, cache, core, gc, large, lists, rules, s3, transfers, ui
 
 SUITES = {
     "core": core.ROWS,
+    "transfers": transfers.ROWS,
     "large": large.ROWS,
     "lists": lists.ROWS,
     "auth": auth.ROWS,

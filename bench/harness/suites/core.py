@@ -1,4 +1,4 @@
-"""Small reads and large transfers on the filesystem, beside distribution and nginx."""
+"""Small reads on the filesystem, beside distribution and nginx."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -8,7 +8,7 @@ from ..ab import heads_per_second
 from ..client import REPOSITORY, blob_path, manifest_path
 from ..content import MANIFEST_TYPE, Blob, image_manifest
 from ..images import digest_of
-from ..lab import GIB, Lab
+from ..lab import Lab
 from ..rows import Probe, Row, at_least
 from ..servers import BERTH, DISTRIBUTION, NGINX, Registry, Server, berth, distribution, nginx
 from ..wrk import gets_per_second, mixed_gets_per_second
@@ -91,35 +91,6 @@ def _blob(lab: Lab) -> dict[str, Probe]:
     return _gets(lab, blob_path(blob), blob.whole(), {})
 
 
-def _push(lab: Lab) -> dict[str, Probe]:
-    size = lab.scaled(GIB)
-    lab.require_space(2 * size)
-
-    def push(registry: Registry, _seconds: int) -> float:
-        blob = Blob(size)
-        elapsed = registry.client.push(blob)
-        registry.client.pull(blob)
-        # Fails if the blob is not in the store, and keeps disk use the same for any --rounds.
-        registry.blob_file(blob).unlink()
-        return size / elapsed / 1e6
-
-    return {registry.name: partial(push, registry) for registry in _registries(lab)}
-
-
-def _pull(lab: Lab) -> dict[str, Probe]:
-    size = lab.scaled(GIB)
-    lab.require_space(4 * size)
-    blob = Blob(size)
-    _store_everywhere(lab, blob)
-    for server in _servers(lab):
-        server.client.verify(blob)
-
-    def pull(server: Server, _seconds: int) -> float:
-        return size / server.client.pull(blob) / 1e6
-
-    return {server.name: partial(pull, server) for server in _servers(lab)}
-
-
 _PEERS = ("docker-registry", "nginx")
 
 ROWS = [
@@ -133,6 +104,4 @@ ROWS = [
     Row("head", "Manifest HEAD/s", _head, (*_PEERS, "ab"), [at_least(0.9, NGINX)]),
     Row("blob", "16 KiB blob GET/s", _blob, (*_PEERS, "wrk"), [at_least(0.8, NGINX)]),
     Row("tags", "Manifest GET/s, 10,000 tags", _tags, ("wrk",), [at_least(0.7, _ONE_TAG)]),
-    Row("push", "1 GiB push, MB/s", _push, ("docker-registry",), [at_least(1, DISTRIBUTION)]),
-    Row("pull", "1 GiB pull, MB/s", _pull, _PEERS, [at_least(1, DISTRIBUTION)]),
 ]

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import subprocess
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -10,9 +9,10 @@ from pathlib import Path
 from ..client import REPOSITORY, manifest_path
 from ..content import MANIFEST_TYPE
 from ..images import Image, digest_of, image, layer
-from ..lab import BenchError, Lab, find_program
+from ..lab import Lab
 from ..rows import Probe, Row, at_least
 from ..servers import BERTH, Registry, berth
+from ..tls import openssl
 from ..wrk import gets_per_second
 from .auth import PASSWORD, PASSWORD_HASH
 
@@ -33,15 +33,6 @@ _SETTINGS = {
 }
 
 
-def _openssl(*arguments: str, given: bytes = b"") -> bytes:
-    ran = subprocess.run(
-        [find_program("openssl"), *arguments], input=given, capture_output=True, check=False
-    )
-    if ran.returncode != 0:
-        raise BenchError(f"openssl {arguments[0]} failed: {ran.stderr.decode(errors='replace')}")
-    return ran.stdout
-
-
 def _signature(subject: Image, key: Path) -> Image:
     """In cosign 2's format."""
     claim = {
@@ -50,7 +41,7 @@ def _signature(subject: Image, key: Path) -> Image:
         "type": "cosign container image signature",
     }
     payload = json.dumps({"critical": claim, "optional": None}).encode()
-    signed = _openssl("dgst", "-sha256", "-sign", str(key), given=payload)
+    signed = openssl("dgst", "-sha256", "-sign", str(key), given=payload)
     plain = image("signer", [payload])
     manifest = json.loads(plain.body)
     manifest["layers"][0].update(
@@ -82,8 +73,8 @@ def _push(registry: Registry, tags: Mapping[str, Image]) -> None:
 def _manifest(lab: Lab) -> dict[str, Probe]:
     key = lab.directory("keys") / "cosign.key"
     public = key.with_suffix(".pub")
-    key.write_bytes(_openssl("ecparam", "-name", "prime256v1", "-genkey", "-noout"))
-    public.write_bytes(_openssl("pkey", "-in", str(key), "-pubout"))
+    key.write_bytes(openssl("ecparam", "-name", "prime256v1", "-genkey", "-noout"))
+    public.write_bytes(openssl("pkey", "-in", str(key), "-pubout"))
     rules = {
         "match": ["bench/**"],
         "keep": {"last": 10, "pushedwithin": "30d", "pulledwithin": "7d", "tags": ["v*"]},

@@ -1,26 +1,19 @@
 """Berth beside distribution on one Ceph, each with a bucket of its own."""
 
-import time
-import uuid
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
 
 from ..ceph import PROGRAMS, ceph
 from ..client import Client, manifest_path
 from ..content import MANIFEST_TYPE, Blob, image_manifest
 from ..lab import GIB, MIB, Lab
+from ..pushers import SmallImage, at_once, images_per_second, verify_all
 from ..rows import Probe, Row, Target, at_least, at_most
 from ..servers import BERTH, DISTRIBUTION, Registry, berth, distribution
 from ..wrk import gets_per_second, spread_gets_per_second
 
-T = TypeVar("T")
-R = TypeVar("R")
-
 TAGS = 500
-PUSHERS = 8
 COUNTED_IMAGES = 5
 LARGE_PUSHES = 16
 LARGE_SIZE = 128 * MIB
@@ -39,26 +32,6 @@ class _Contender:
         return self.registry.client
 
 
-class _Image:
-    """A config and two layers that no server has seen, under a new tag."""
-
-    def __init__(self) -> None:
-        self.tag = uuid.uuid4().hex
-        self.blobs = [Blob(1024), Blob(16 * 1024), Blob(16 * 1024)]
-        self.manifest = image_manifest(self.blobs[0], self.blobs[1:])
-
-    def push(self, client: Client) -> "_Image":
-        for blob in self.blobs:
-            client.push(blob)
-        client.put_manifest(self.tag, self.manifest)
-        return self
-
-    def verify(self, client: Client) -> None:
-        client.verify_manifest(self.tag, self.manifest)
-        for blob in self.blobs:
-            client.verify(blob)
-
-
 def _start(lab: Lab, server: Callable[..., Registry]) -> _Contender:
     store = lab.shared(ceph)
     bucket = store.new_bucket()
@@ -73,17 +46,8 @@ def _columns(lab: Lab, prepare: Callable[[_Contender], Probe]) -> dict[str, Prob
     return {each.registry.name: prepare(each) for each in lab.shared(_contenders)}
 
 
-def _at_once(work: Callable[[T], R], items: Iterable[T], threads: int = PUSHERS) -> list[R]:
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return list(pool.map(work, items))
-    finally:
-        # Ctrl-C must not wait for a transfer.
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
 def _one_tag(lab: Lab) -> dict[str, Probe]:
-    image = _Image()
+    image = SmallImage()
 
     def prepare(contender: _Contender) -> Probe:
         image.push(contender.client)
@@ -94,7 +58,7 @@ def _one_tag(lab: Lab) -> dict[str, Probe]:
 
 
 def _many_tags(lab: Lab) -> dict[str, Probe]:
-    image = _Image()
+    image = SmallImage()
     config, *layers = image.blobs
     tags = [f"v{number}" for number in range(lab.scaled(TAGS))]
     manifests = {tag: image_manifest(config, layers, {"version": tag}) for tag in tags}
@@ -102,32 +66,14 @@ def _many_tags(lab: Lab) -> dict[str, Probe]:
 
     def prepare(contender: _Contender) -> Probe:
         image.push(contender.client)
-        _at_once(lambda tag: contender.client.put_manifest(tag, manifests[tag]), tags)
+        at_once(lambda tag: contender.client.put_manifest(tag, manifests[tag]), tags)
         return partial(spread_gets_per_second, lab, contender.client, bodies, _ACCEPT)
 
     return _columns(lab, prepare)
 
 
-def _verify(client: Client, images: Sequence[_Image]) -> None:
-    _at_once(lambda image: image.verify(client), images)
-
-
 def _images(lab: Lab) -> dict[str, Probe]:
-    def rate(client: Client, seconds: int) -> float:
-        start = time.perf_counter()
-
-        def keep_pushing(_pusher: int) -> list[_Image]:
-            pushed = []
-            while time.perf_counter() - start < seconds:
-                pushed.append(_Image().push(client))
-            return pushed
-
-        images = [image for pushed in _at_once(keep_pushing, range(PUSHERS)) for image in pushed]
-        elapsed = time.perf_counter() - start
-        _verify(client, images)
-        return len(images) / elapsed
-
-    return _columns(lab, lambda contender: partial(rate, contender.client))
+    return _columns(lab, lambda contender: partial(images_per_second, contender.client))
 
 
 def _requests(lab: Lab) -> dict[str, Probe]:
@@ -135,11 +81,11 @@ def _requests(lab: Lab) -> dict[str, Probe]:
 
     def count(contender: _Contender, _seconds: int) -> float:
         # A repository's first image may cost more than the rest.
-        _Image().push(contender.client)
+        SmallImage().push(contender.client)
         before = store.requests(contender.bucket)
-        images = [_Image().push(contender.client) for _ in range(COUNTED_IMAGES)]
+        images = [SmallImage().push(contender.client) for _ in range(COUNTED_IMAGES)]
         made = store.requests(contender.bucket) - before
-        _verify(contender.client, images)
+        verify_all(contender.client, images)
         return made / COUNTED_IMAGES
 
     return _columns(lab, lambda contender: partial(count, contender))
@@ -176,7 +122,7 @@ def _memory(lab: Lab) -> dict[str, Probe]:
 
     def peak(_seconds: int) -> float:
         blobs = [Blob(lab.scaled(LARGE_SIZE)) for _ in range(LARGE_PUSHES)]
-        _at_once(contender.client.push, blobs, LARGE_PUSHES)
+        at_once(contender.client.push, blobs, LARGE_PUSHES)
         mib = contender.registry.peak_resident_mib()
         _check_and_remove(lab, contender, blobs)
         return mib

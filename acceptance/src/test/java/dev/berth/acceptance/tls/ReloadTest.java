@@ -4,10 +4,35 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.security.KeyPairGenerator;
 import java.security.cert.X509Certificate;
+import java.util.List;
+import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.Test;
 
 class ReloadTest extends TlsFixture {
+
+  @Test
+  void aRenewalMayChangeTheKindOfKey() throws Exception {
+    start();
+    for (String kind : List.of("Ed25519", "RSA")) {
+      Holder renewed =
+          ca.server(KeyPairGenerator.getInstance(kind).generateKeyPair(), Holder.inDays(90));
+      install(renewed);
+
+      afterReload(
+          kind + " is served",
+          () -> isServed(renewed));
+    }
+  }
+
+  /** A handshake that the reload overtakes may fail. */
+  private boolean isServed(Holder own) throws Exception {
+    try {
+      return anonymous().serverCertificate().equals(own.certificate()) && anonymous().isServed();
+    } catch (SSLException overtaken) {
+      return false;
+    }
+  }
 
   @Test
   void aRenewedCertificateIsServedAndClientsAreStillChecked() throws Exception {

@@ -16,6 +16,10 @@ import java.nio.file.Path;
 import java.security.KeyPair;
 import java.util.Base64;
 import java.util.List;
+import io.netty.handler.ssl.OpenSsl;
+import javax.net.ssl.SSLSocket;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -161,6 +165,33 @@ class ServerCertificateTest extends TlsFixture {
     assertThat(anonymous().isServed("TLSv1.2", AES_256)).isTrue();
     assertThat(anonymous().isServed("TLSv1.2", AES_128)).isFalse();
     assertThat(anonymous().isServed("TLSv1.3")).isTrue();
+  }
+
+  @Test
+  void listedSuitesNarrowTls13() throws Exception {
+    start("ciphersuites: [TLS_AES_256_GCM_SHA384]");
+
+    assertThat(anonymous().isServed("TLSv1.3", "TLS_AES_256_GCM_SHA384")).isTrue();
+    assertThat(anonymous().isServed("TLSv1.3", "TLS_AES_128_GCM_SHA256")).isFalse();
+  }
+
+  @Test
+  void refusesToRenegotiate() throws Exception {
+    start();
+
+    try (SSLSocket socket = anonymous().connect("TLSv1.2")) {
+      assertThat(TlsClient.isServed(socket)).isTrue();
+      socket.startHandshake();
+      assertThat(TlsClient.isServed(socket)).isFalse();
+    }
+  }
+
+  @Test
+  @EnabledOnOs(
+      value = OS.LINUX,
+      architectures = {"amd64", "aarch64"})
+  void findsTheBundledBoringSsl() {
+    assertThat(OpenSsl.versionString()).isEqualTo("BoringSSL");
   }
 
   private void assertStartFails(String... words) {

@@ -37,6 +37,10 @@ final class CipherSuites {
     return Stream.concat(added.stream(), chosen.stream()).filter(supported::contains).toList();
   }
 
+  static boolean hasAllOfTls13(List<String> suites) {
+    return suites.containsAll(TLS_13);
+  }
+
   private static List<String> supported() {
     try {
       SSLContext context = SSLContext.getInstance("TLS");

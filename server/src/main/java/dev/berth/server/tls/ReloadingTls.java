@@ -9,8 +9,8 @@ import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpVersion;
-import io.vertx.core.net.JdkSSLEngineOptions;
 import io.vertx.core.net.KeyCertOptions;
+import io.vertx.core.net.SSLEngineOptions;
 import io.vertx.core.net.TrustOptions;
 import java.security.cert.X509Certificate;
 import java.util.List;
@@ -29,6 +29,7 @@ final class ReloadingTls implements ServerTls {
   private final TlsConfig config;
   private final List<String> cipherSuites;
   private final ServerKeyManager keys;
+  private final SSLEngineOptions engines;
   private final TrustFiles trust;
   private final Peers peers;
 
@@ -36,6 +37,7 @@ final class ReloadingTls implements ServerTls {
     this.config = config;
     this.cipherSuites = CipherSuites.enabled(config.cipherSuites());
     this.keys = ServerKeyManager.watching(config, watcher);
+    this.engines = Engines.choose(config, cipherSuites, keys);
     this.trust = TrustFiles.watching(config, watcher);
     this.peers = new Peers(ClientPolicy.of(config.clientAuth()), trust::current);
   }
@@ -50,7 +52,7 @@ final class ReloadingTls implements ServerTls {
     ClientPolicy policy = ClientPolicy.of(config.clientAuth());
     options
         .setSsl(true)
-        .setSslEngineOptions(new JdkSSLEngineOptions())
+        .setSslEngineOptions(engines)
         .setKeyCertOptions(KeyCertOptions.wrap(keys))
         .setTrustOptions(TrustOptions.wrap(new ClientTrustManager(policy, trust::current)))
         .setEnabledSecureTransportProtocols(Set.copyOf(config.protocols()))

@@ -35,6 +35,10 @@ final class ServerKeyManager extends X509ExtendedKeyManager {
     return recent.get(0).chain();
   }
 
+  String keyType() {
+    return recent.get(0).key().getAlgorithm();
+  }
+
   private synchronized ServerCertificate use(ServerCertificate fresh) {
     recent = Stream.concat(Stream.of(fresh), recent.stream().limit(1)).toList();
     return fresh;

@@ -1,0 +1,180 @@
+package dev.berth.server.tls;
+
+import dev.berth.config.TlsConfig;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.handler.ssl.ClientAuth;
+import io.netty.handler.ssl.OpenSsl;
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslProvider;
+import io.vertx.core.net.JdkSSLEngineOptions;
+import io.vertx.core.net.SSLEngineOptions;
+import io.vertx.core.spi.tls.DefaultSslContextFactory;
+import io.vertx.core.spi.tls.SslContextFactory;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLSessionContext;
+import javax.net.ssl.TrustManagerFactory;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Picks BoringSSL, which is much faster, wherever it can do all that Java's TLS would. */
+final class Engines {
+  private static final Logger LOG = LoggerFactory.getLogger(Engines.class);
+  private static final Set<String> NATIVE_KEY_TYPES = Set.of("RSA", "EC");
+
+  private Engines() {}
+
+  /** BoringSSL takes no Ed25519 client certificate, and cannot turn a TLS 1.3 suite off. */
+  static SSLEngineOptions choose(TlsConfig config, List<String> suites, ServerKeyManager keys) {
+    if (config.clientAuth() != TlsConfig.ClientAuth.NONE || !CipherSuites.hasAllOfTls13(suites)) {
+      return new JdkSSLEngineOptions();
+    }
+    if (!OpenSsl.isAvailable()) {
+      LOG.info(
+          "BoringSSL did not load, so TLS is slower: {}", OpenSsl.unavailabilityCause().toString());
+      return new JdkSSLEngineOptions();
+    }
+    return new Both(keys);
+  }
+
+  private static final class Both extends JdkSSLEngineOptions {
+    private final ServerKeyManager keys;
+
+    Both(ServerKeyManager keys) {
+      this.keys = keys;
+    }
+
+    @Override
+    public Both copy() {
+      return new Both(keys);
+    }
+
+    @Override
+    public SslContextFactory sslContextFactory() {
+      return new BothFactory(keys);
+    }
+  }
+
+  /** Gives both engines the same settings. */
+  private static final class BothFactory extends DefaultSslContextFactory {
+    private final SslContextFactory boring =
+        new DefaultSslContextFactory(SslProvider.OPENSSL, true);
+    private final ServerKeyManager keys;
+
+    BothFactory(ServerKeyManager keys) {
+      super(SslProvider.JDK, false);
+      this.keys = keys;
+    }
+
+    @Override
+    public SslContextFactory useAlpn(boolean alpn) {
+      boring.useAlpn(alpn);
+      return super.useAlpn(alpn);
+    }
+
+    @Override
+    public SslContextFactory forServer(ClientAuth clientAuth) {
+      boring.forServer(clientAuth);
+      return super.forServer(clientAuth);
+    }
+
+    @Override
+    public SslContextFactory enabledProtocols(Set<String> protocols) {
+      boring.enabledProtocols(protocols);
+      return super.enabledProtocols(protocols);
+    }
+
+    @Override
+    public SslContextFactory enabledCipherSuites(Set<String> suites) {
+      boring.enabledCipherSuites(suites);
+      return super.enabledCipherSuites(suites);
+    }
+
+    @Override
+    public SslContextFactory applicationProtocols(List<String> protocols) {
+      boring.applicationProtocols(protocols);
+      return super.applicationProtocols(protocols);
+    }
+
+    @Override
+    public SslContextFactory keyMananagerFactory(KeyManagerFactory factory) {
+      boring.keyMananagerFactory(factory);
+      return super.keyMananagerFactory(factory);
+    }
+
+    @Override
+    public SslContextFactory trustManagerFactory(TrustManagerFactory factory) {
+      boring.trustManagerFactory(factory);
+      return super.trustManagerFactory(factory);
+    }
+
+    @Override
+    public SslContext create() throws SSLException {
+      return new ByKey(boring.create(), super.create(), keys);
+    }
+  }
+
+  /** Chooses for each connection, since a reload may bring a key that only Java can sign with. */
+  private static final class ByKey extends SslContext {
+    private final SslContext boring;
+    private final SslContext java;
+    private final ServerKeyManager keys;
+
+    ByKey(SslContext boring, SslContext java, ServerKeyManager keys) {
+      this.boring = boring;
+      this.java = java;
+      this.keys = keys;
+    }
+
+    private SslContext current() {
+      return NATIVE_KEY_TYPES.contains(keys.keyType()) ? boring : java;
+    }
+
+    @Override
+    protected SslHandler newHandler(ByteBufAllocator buffers, boolean startTls, Executor tasks) {
+      return current().newHandler(buffers, tasks);
+    }
+
+    @Override
+    protected SslHandler newHandler(
+        ByteBufAllocator buffers, String host, int port, boolean startTls, Executor tasks) {
+      return current().newHandler(buffers, host, port, tasks);
+    }
+
+    @Override
+    public SSLEngine newEngine(ByteBufAllocator buffers) {
+      return current().newEngine(buffers);
+    }
+
+    @Override
+    public SSLEngine newEngine(ByteBufAllocator buffers, String host, int port) {
+      return current().newEngine(buffers, host, port);
+    }
+
+    @Override
+    public boolean isClient() {
+      return false;
+    }
+
+    @Override
+    public List<String> cipherSuites() {
+      return current().cipherSuites();
+    }
+
+    @Override
+    public SSLSessionContext sessionContext() {
+      return current().sessionContext();
+    }
+
+    @Override
+    @SuppressWarnings("deprecation") // Deprecated, but still abstract.
+    public io.netty.handler.ssl.ApplicationProtocolNegotiator applicationProtocolNegotiator() {
+      return current().applicationProtocolNegotiator();
+    }
+  }
+}
