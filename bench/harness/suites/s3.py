@@ -1,6 +1,6 @@
 """Berth beside distribution on one Ceph, each with a bucket of its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 

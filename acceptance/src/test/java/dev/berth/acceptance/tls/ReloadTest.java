@@ -2,6 +2,7 @@ package dev.berth.acceptance.tls;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.security.KeyPairGenerator;
 import java.security.cert.X509Certificate;
 import java.util.List;
@@ -18,17 +19,16 @@ class ReloadTest extends TlsFixture {
       Holder renewed =
           ca.server(KeyPairGenerator.getInstance(kind).generateKeyPair(), Holder.inDays(90));
       install(renewed);
+      TlsClient client = anonymous();
 
-      afterReload(
-          kind + " is served",
-          () -> isServed(renewed));
+      afterReload(kind + " is served", () -> isServed(client, renewed));
     }
   }
 
   /** A handshake that the reload overtakes may fail. */
-  private boolean isServed(Holder own) throws Exception {
+  private static boolean isServed(TlsClient client, Holder own) throws IOException {
     try {
-      return anonymous().serverCertificate().equals(own.certificate()) && anonymous().isServed();
+      return client.serverCertificate().equals(own.certificate()) && client.isServed();
     } catch (SSLException overtaken) {
       return false;
     }
