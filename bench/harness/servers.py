@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .client import HOST, Client
 from .content import Blob
@@ -72,7 +73,7 @@ class Server:
                 if probe.connect_ex((HOST, self.client.port)) == 0:
                     self.client.expect("GET", "/v2/", ping_status)
                     return
-            time.sleep(0.02)
+            time.sleep(0.005)
         status = self.process.returncode
         cause = f"did not listen in {START_SECONDS} s" if status is None else f"exited ({status})"
         raise BenchError(f"{self.name} {cause} at start-up\n{last_errors(self.home)}".strip())
@@ -145,17 +146,18 @@ def _registry(
     env: Mapping[str, str],
     tls: Identity | None,
 ) -> Registry:
-    """Both registries get the same config; `settings` adds or replaces top-level sections."""
+    """Both registries get the same config; `settings` adds to `http`, or sets other sections."""
     home, port = lab.directory(name), free_port()
     secure = {"tls": {"certificate": str(tls.certificate), "key": str(tls.key)}} if tls else {}
+    sections: dict[str, Any] = dict(settings or {})
     config = {
         "version": "0.1",
         "storage": {
             "filesystem": {"rootdirectory": str(home / "data")},
             "cache": {"blobdescriptor": "inmemory"},
         },
-        "http": {"addr": f"{HOST}:{port}", **secure},
-        **(settings or {}),
+        "http": {"addr": f"{HOST}:{port}", **secure, **sections.pop("http", {})},
+        **sections,
     }
     file = home / "config.yml"
     file.write_text(json.dumps(config, indent=2, ensure_ascii=False), encoding="utf-8")

@@ -1,6 +1,6 @@
 """A suite is a module with a `ROWS` list. It gets its own servers and its own table."""
 
-from . import auth, cache, core, gc, large, lists, rules, s3, transfers, ui
+from . import auth, cache, core, footprint, gc, large, lists, rules, s3, transfers, ui
 
 SUITES = {
     "core": core.ROWS,
@@ -13,4 +13,5 @@ SUITES = {
     "cache": cache.ROWS,
     "rules": rules.ROWS,
     "ui": ui.ROWS,
+    "footprint": footprint.ROWS,
 }
