@@ -32,6 +32,7 @@ final class FileSpool implements Spool {
   /** Closing any descriptor of a file drops the process's lock, so none is opened twice. */
   private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
 
+  private final Set<FileSpool> held;
   private final DiskThreads threads;
   private final DurableFiles files;
   private final Path root;
@@ -44,8 +45,14 @@ final class FileSpool implements Spool {
   private Future<Void> backgroundSync = Future.succeededFuture();
 
   private FileSpool(
-      DiskThreads threads, DurableFiles files, Path root, SpoolKey key, FileChannel channel)
+      Set<FileSpool> held,
+      DiskThreads threads,
+      DurableFiles files,
+      Path root,
+      SpoolKey key,
+      FileChannel channel)
       throws IOException {
+    this.held = held;
     this.threads = threads;
     this.files = files;
     this.root = root;
@@ -55,15 +62,16 @@ final class FileSpool implements Spool {
     channel.position(size);
   }
 
-  /** Blocks. */
-  static Optional<Spool> open(DiskThreads threads, DurableFiles files, Path root, SpoolKey key)
+  /** Blocks. The spool is in {@code held} until it lets go of its file. */
+  static Optional<Spool> open(
+      Set<FileSpool> held, DiskThreads threads, DurableFiles files, Path root, SpoolKey key)
       throws IOException {
     Path path = root.resolve(key.data().path());
     if (!OPEN.add(path)) {
       throw new SpoolBusyException(key.data());
     }
     FileChannel channel = null;
-    Spool spool = null;
+    FileSpool spool = null;
     try {
       channel = FileChannel.open(path, StandardOpenOption.READ, StandardOpenOption.WRITE);
       if (channel.tryLock() == null) {
@@ -71,7 +79,8 @@ final class FileSpool implements Spool {
       }
       // The last holder may have made it a blob between the open and the lock.
       if (Files.exists(path)) {
-        spool = new FileSpool(threads, files, root, key, channel);
+        spool = new FileSpool(held, threads, files, root, key, channel);
+        held.add(spool);
       }
       return Optional.ofNullable(spool);
     } catch (NoSuchFileException absent) {
@@ -122,7 +131,8 @@ final class FileSpool implements Spool {
         .andThen(outcome -> committed = outcome.succeeded());
   }
 
-  private void moveTo(Path target) throws IOException {
+  /** Synchronized, so that the lock cannot go between the sync and the move. */
+  private synchronized void moveTo(Path target) throws IOException {
     Path path = root.resolve(key.data().path());
     // Replacing a file on a network mount would break other hosts' reads of it.
     if (!threads.isLocal()
@@ -150,16 +160,23 @@ final class FileSpool implements Spool {
             threads.change(
                 () -> {
                   try {
-                    if (writeFailed) {
+                    if (writeFailed && held.contains(this)) {
                       Files.deleteIfExists(path);
                     }
                   } finally {
-                    release(path, channel);
+                    letGo();
                   }
                   if (committed) {
                     FileTrees.deleteTree(root.resolve(key.directory().path()));
                   }
                 }));
+  }
+
+  /** Blocks. Only the first call counts: by the second, the file may be another writer's. */
+  synchronized void letGo() throws IOException {
+    if (held.remove(this)) {
+      release(root.resolve(key.data().path()), channel);
+    }
   }
 
   private Future<Void> change(DiskThreads.Action action) {

@@ -30,10 +30,13 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A store in a directory, which other processes may use at the same time. */
 public final class FilesystemDriver implements Driver {
@@ -49,12 +52,15 @@ public final class FilesystemDriver implements Driver {
   private static final int SMALL_BLOB_BYTES = 32 << 10;
   private static final long KEPT_BYTES = 8 << 20;
 
+  private static final Logger LOG = LoggerFactory.getLogger(FilesystemDriver.class);
+
   private final Path root;
   private final SmallFiles links;
   private final SmallFiles smallBlobs;
   private final Listings listings;
   private final DiskThreads threads;
   private final DurableFiles files;
+  private final Set<FileSpool> spools = ConcurrentHashMap.newKeySet();
 
   /** Creates the root if need be. Blocks. */
   public FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config) throws IOException {
@@ -311,12 +317,20 @@ public final class FilesystemDriver implements Driver {
 
   @Override
   public Future<Optional<Spool>> openSpool(SpoolKey spool) {
-    return threads.write(() -> FileSpool.open(threads, files, root, spool));
+    return threads.write(() -> FileSpool.open(spools, threads, files, root, spool));
   }
 
+  /** A request that was cut off may not get to close its spool, and the process may live on. */
   @Override
   public void close() {
     threads.close();
+    for (FileSpool spool : spools) {
+      try {
+        spool.letGo();
+      } catch (IOException e) {
+        LOG.warn("cannot close an upload's file: {}", e.toString());
+      }
+    }
   }
 
   private Path path(StorageKey key) {

@@ -268,7 +268,7 @@ public abstract class DriverContract {
     driver().write(key(path), content.getBytes(UTF_8)).await();
   }
 
-  protected final SpoolKey createSpool() {
+  protected SpoolKey createSpool() {
     driver().createSpool(spoolKey(), "now".getBytes(UTF_8)).await();
     assertThat(text("upload/startedat")).isEqualTo("now");
     return spoolKey();

@@ -12,11 +12,14 @@ import dev.berth.storage.driver.Content;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.DriverContract;
 import dev.berth.storage.driver.Spool;
+import dev.berth.storage.driver.SpoolBusyException;
 import dev.berth.storage.driver.SpoolGoneException;
+import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -76,6 +79,22 @@ class FilesystemDriverTest extends DriverContract {
     crowd.forEach(ByteSource::close);
     assertThat(firstBatchLength(content)).isEqualTo(alone);
     content.close();
+  }
+
+  @Test
+  void aClosedDriverLetsGoOfItsSpoolsAndOfNoLaterWriters() throws IOException {
+    SpoolKey key = createSpool();
+    Driver stopped = new FilesystemDriver(vertx, new DriverConfig.Filesystem(root, 25));
+    Spool cutOff = stopped.openSpool(key).await().orElseThrow();
+    cutOff.append(List.of(ByteBuffer.wrap(random(10)))).await();
+    stopped.close();
+
+    Spool resumed = driver.openSpool(key).await().orElseThrow();
+    ((FileSpool) cutOff).letGo();
+
+    assertThat(resumed.size()).isEqualTo(10);
+    assertThatThrownBy(() -> driver.openSpool(key).await()).isInstanceOf(SpoolBusyException.class);
+    resumed.close().await();
   }
 
   private static long firstBatchLength(Content content) {
