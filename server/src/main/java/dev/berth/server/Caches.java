@@ -37,7 +37,11 @@ record Caches(
             vertx,
             local,
             config.storage().readOnly() ? Optional.empty() : Optional.of(local.copies()),
-            new CachingRegistry.Origin(upstream.name(), remote, upstream::remoteName),
+            new CachingRegistry.Origin(
+                upstream.name(),
+                remote,
+                upstream::remoteName,
+                repo -> config.upstreams().owner(repo).equals(Optional.of(upstream))),
             observers);
     boolean relays = upstream.push() && !config.storage().readOnly();
     return relays ? new RelayRegistry(cache, local, remote, upstream) : cache;

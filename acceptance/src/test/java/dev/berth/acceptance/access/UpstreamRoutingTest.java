@@ -187,6 +187,19 @@ class UpstreamRoutingTest {
   }
 
   @Test
+  void aProxyCannotOpenAnotherUpstreamsBlobByNamingIt() throws Exception {
+    Caller both =
+        upstreams.start(
+            "proxy: {remoteurl: '%s'}\nupstreams: [{name: a.io, url: '%s'}]"
+                .formatted(upstreams.hub.url(), upstreams.corp.url()));
+    var secret = upstreams.onCorp.blobs().get(0);
+    both.get("/v2/a.io/team/app/blobs/" + secret.digest()).expect(200);
+    upstreams.hub.on("HEAD", secret.digest(), call -> call.announce(secret.bytes().length));
+
+    both.get("/v2/team/app/blobs/" + secret.digest()).expect(404);
+  }
+
+  @Test
   void aReadOnlyBerthServesMissesAndStoresNothing(@TempDir Path folder) throws Exception {
     Store store = new Store(folder);
     Caller readOnly =

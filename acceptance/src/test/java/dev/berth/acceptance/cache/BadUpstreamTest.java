@@ -3,6 +3,7 @@ package dev.berth.acceptance.cache;
 import static dev.berth.acceptance.cache.MockedCache.APP;
 import static dev.berth.acceptance.cache.MockedCache.MIB;
 import static dev.berth.acceptance.rig.RegistryClient.expect;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
@@ -107,6 +108,31 @@ class BadUpstreamTest {
     assertThat(store.blobData(lost.digest())).doesNotExist();
     upstream.behave();
     assertThat(client.hasBlob(APP, lost)).isTrue();
+  }
+
+  @Test
+  void aBlobOverTheLimitIsRefusedBeforeAnyOfItIsStored() throws Exception {
+    Content blob = images.blob(100);
+    upstream
+        .on("GET", blob.digest(), MockUpstream.Call::flood)
+        .on("HEAD", blob.digest(), call -> call.announce((512L << 30) + 1));
+
+    var reply = cache.open(APP, blob, "").get();
+
+    try (var body = reply.body()) {
+      assertThat(reply.statusCode()).isEqualTo(502);
+      assertThat(body).asString(UTF_8).contains("over the limit of 512 GiB");
+    }
+  }
+
+  @Test
+  void aBodyThatNeverEndsIsDroppedAtItsAnnouncedSize() throws Exception {
+    Content blob = images.blob(MIB);
+    upstream.putBlob("app", blob).on("GET", blob.digest(), MockUpstream.Call::flood);
+
+    assertThatIOException().isThrownBy(() -> client.hasBlob(APP, blob));
+
+    assertThat(store.blobData(blob.digest())).doesNotExist();
   }
 
   @Test

@@ -71,7 +71,7 @@ class StalledDownloadTest {
               vertx,
               local,
               Optional.of(local.copies()),
-              new CachingRegistry.Origin("up", remote, UnaryOperator.identity()),
+              new CachingRegistry.Origin("up", remote, UnaryOperator.identity(), any -> true),
               CachingRegistry.Observers.NONE);
       for (int bodies : List.of(0, 1)) {
         upstream

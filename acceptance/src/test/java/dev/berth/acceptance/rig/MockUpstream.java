@@ -183,6 +183,21 @@ public final class MockUpstream implements AutoCloseable {
       serve(bytes, call -> gate.await());
     }
 
+    /** Sends zeros, with no length, until the client hangs up. */
+    public void flood() throws IOException {
+      exchange.sendResponseHeaders(200, 0);
+      byte[] zeros = new byte[1 << 16];
+      while (!threads.isShutdown()) {
+        exchange.getResponseBody().write(zeros);
+      }
+    }
+
+    /** Answers a HEAD with this size. */
+    public void announce(long size) throws IOException {
+      header("Content-Length", Long.toString(size));
+      exchange.sendResponseHeaders(200, -1);
+    }
+
     /** Says nothing until the mock is closed. */
     public void stall() throws InterruptedException {
       new CountDownLatch(1).await();

@@ -169,7 +169,7 @@ final class CachedBlobs {
     }
     Copies store = copies.get();
     return local
-        .findBlob(blob.digest(), upstream.siblingsOf(blob.repo()))
+        .findBlob(blob.digest(), upstream::owns)
         .map(Optional::isPresent)
         .otherwise(false)
         .compose(

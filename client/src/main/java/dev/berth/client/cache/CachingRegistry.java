@@ -22,6 +22,7 @@ import io.vertx.core.Vertx;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
@@ -37,8 +38,13 @@ public final class CachingRegistry extends ForwardingRegistry {
    *
    * @param name for messages
    * @param remoteName from a repository's name here to its name there
+   * @param owns whether a repository here is one of this upstream's
    */
-  public record Origin(String name, RemoteRegistry remote, UnaryOperator<RepoName> remoteName) {}
+  public record Origin(
+      String name,
+      RemoteRegistry remote,
+      UnaryOperator<RepoName> remoteName,
+      Predicate<RepoName> owns) {}
 
   /** Who hears of the cache's work. None may block. */
   public record Observers(PullTimes pulls, CacheMeters manifests, CacheMeters blobs) {

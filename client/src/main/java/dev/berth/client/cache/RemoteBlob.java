@@ -15,12 +15,29 @@ import java.util.function.Supplier;
 
 /** A blob in one of the upstream's repositories. Its failures are worded for clients. */
 record RemoteBlob(Upstream upstream, RepoName repo, Digest digest, CacheMeters meters) {
+  private static final long MAX_BYTES = 512L << 30;
+
   Future<Long> stat() {
     return explained(() -> upstream.remote().statBlob(upstream.nameOf(repo), digest));
   }
 
   Future<RemoteRegistry.Blob> open(long offset) {
-    return explained(() -> upstream.remote().openBlob(upstream.nameOf(repo), digest, offset));
+    return explained(
+        () ->
+            upstream
+                .remote()
+                .openBlob(upstream.nameOf(repo), digest, offset)
+                .map(RemoteBlob::withinLimit));
+  }
+
+  /** A download ends at the size that was announced, so this bounds what it can store. */
+  private static RemoteRegistry.Blob withinLimit(RemoteRegistry.Blob blob) {
+    if (blob.size() > MAX_BYTES) {
+      blob.bytes().close();
+      throw new RemoteMisbehaved(
+          "its " + blob.size() + " bytes are over the limit of " + (MAX_BYTES >> 30) + " GiB");
+    }
+    return blob;
   }
 
   Future<List<ByteBuffer>> next(ByteSource bytes) {

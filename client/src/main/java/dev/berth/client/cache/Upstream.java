@@ -15,7 +15,6 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -45,10 +44,8 @@ final class Upstream {
     return origin.remoteName().apply(repo);
   }
 
-  /** The repositories under the same prefix as this one. */
-  Predicate<RepoName> siblingsOf(RepoName repo) {
-    String prefix = repo.path().substring(0, repo.path().length() - nameOf(repo).path().length());
-    return other -> other.path().startsWith(prefix);
+  boolean owns(RepoName repo) {
+    return origin.owns().test(repo);
   }
 
   /**

@@ -83,7 +83,7 @@ public final class RelayRegistry extends ForwardingRegistry {
 
   @Override
   public Future<Boolean> mountBlob(RepoName from, RepoName into, Digest digest) {
-    if (!isOfThisUpstream(from)) {
+    if (!from.path().startsWith(upstream.prefix() + "/")) {
       return Future.succeededFuture(false);
     }
     return refusals.explain(
@@ -133,10 +133,6 @@ public final class RelayRegistry extends ForwardingRegistry {
   @Override
   public Future<List<Tag>> deleteManifest(RepoName repo, Reference reference) {
     return refusals.explain(manifests.delete(repo, reference), MANIFEST_UNKNOWN);
-  }
-
-  private boolean isOfThisUpstream(RepoName repo) {
-    return upstream.isProxy() || repo.path().startsWith(upstream.prefix() + "/");
   }
 
   private <T> Future<T> forgetIfAbsent(RepoName repo, Digest digest, Future<T> call) {
