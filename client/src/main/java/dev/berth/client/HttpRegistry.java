@@ -123,20 +123,18 @@ final class HttpRegistry implements RemoteRegistry {
   public Future<List<Referrer>> referrers(
       RepoName repo, Digest subject, Optional<String> artifactType) {
     URI fallback = url(repo, "manifests/" + subject.referrersTag());
-    return call(() -> listings.referrers(url(repo, "referrers/" + subject), pull(repo)))
-        .recover(
-            failure ->
-                failure instanceof RemoteRefusal refusal && NO_SUCH_API.contains(refusal.status())
-                    ? listings.referrers(fallback, pull(repo))
-                    : Future.failedFuture(failure))
-        .recover(
-            failure ->
-                RemoteRefusal.isNotFound(failure)
-                    ? Future.succeededFuture(List.of())
-                    : Future.failedFuture(failure))
+    Future<List<Referrer>> listed =
+        call(() -> listings.referrers(url(repo, "referrers/" + subject), pull(repo), subject))
+            .recover(
+                failure ->
+                    failure instanceof RemoteRefusal refusal
+                            && NO_SUCH_API.contains(refusal.status())
+                        ? listings.referrers(fallback, pull(repo), subject)
+                        : Future.failedFuture(failure));
+    return RemoteRefusal.ifFound(listed)
         .map(
             all ->
-                all.stream()
+                all.orElse(List.of()).stream()
                     .filter(
                         one -> artifactType.isEmpty() || one.artifactType().equals(artifactType))
                     .distinct()

@@ -48,7 +48,11 @@ final class Listings {
       PageRequest page,
       Predicate<String> valid,
       Function<String, T> parse) {
-    return all(url, "application/json", scope, body -> Json.list(body, member, String.class))
+    return all(
+            url,
+            "application/json",
+            scope,
+            answer -> Json.list(answer.json(), member, String.class))
         .map(
             names -> {
               List<String> rest =
@@ -59,8 +63,16 @@ final class Listings {
             });
   }
 
-  Future<List<Referrer>> referrers(URI url, String scope) {
-    return all(url, MediaTypes.OCI_INDEX, scope, Listings::entriesOf);
+  /** A fallback tag may pin the subject itself, whose platforms are no referrers. */
+  Future<List<Referrer>> referrers(URI url, String scope, Digest subject) {
+    return all(
+        url,
+        MediaTypes.OCI_INDEX,
+        scope,
+        answer ->
+            subject.algorithm().digest(answer.bytes()).equals(subject)
+                ? List.of()
+                : entriesOf(answer.json()));
   }
 
   private static List<Referrer> entriesOf(JsonObject index) {
@@ -85,7 +97,7 @@ final class Listings {
   }
 
   private <T> Future<List<T>> all(
-      URI first, String accept, String scope, Function<JsonObject, List<T>> entries) {
+      URI first, String accept, String scope, Function<Answer, List<T>> entries) {
     List<T> found = new ArrayList<>();
     Set<URI> seen = new HashSet<>(Set.of(first));
     AtomicReference<URI> url = new AtomicReference<>(first);
@@ -106,7 +118,7 @@ final class Listings {
                                 "sent a list that loops, or has over %d pages or %d bytes"
                                     .formatted(MAX_PAGES, MAX_BYTES));
                           }
-                          found.addAll(entries.apply(answer.json()));
+                          found.addAll(entries.apply(answer));
                           next.ifPresent(url::set);
                           return next.isPresent();
                         }))

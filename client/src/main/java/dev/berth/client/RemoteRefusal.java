@@ -1,5 +1,8 @@
 package dev.berth.client;
 
+import io.vertx.core.Future;
+import java.util.Optional;
+
 /** The server, or its token server, understood and said no: a 4xx other than 408 and 429. */
 public final class RemoteRefusal extends RemoteException {
   private final int status;
@@ -22,5 +25,15 @@ public final class RemoteRefusal extends RemoteException {
 
   public static boolean isNotFound(Throwable failure) {
     return failure instanceof RemoteRefusal refusal && refusal.status == 404;
+  }
+
+  /** Empty for a 404. */
+  public static <T> Future<Optional<T>> ifFound(Future<T> call) {
+    return call.map(Optional::of)
+        .recover(
+            failure ->
+                isNotFound(failure)
+                    ? Future.succeededFuture(Optional.empty())
+                    : Future.failedFuture(failure));
   }
 }

@@ -16,7 +16,7 @@ import java.util.Base64;
 import java.util.stream.Stream;
 
 /** Runs commands in this JVM, with a Docker configuration of their own. */
-record Cli(Path dockerConfig) {
+public record Cli(Path dockerConfig) {
   static Cli loggedIn(Path folder, String host, String login) throws IOException {
     Path docker = Files.createTempDirectory(folder, "docker");
     Files.writeString(
@@ -29,7 +29,7 @@ record Cli(Path dockerConfig) {
     return Base64.getEncoder().encodeToString(login.getBytes(StandardCharsets.UTF_8));
   }
 
-  Result exits(int status, String... words) {
+  public Result exits(int status, String... words) {
     var out = new StringWriter();
     var err = new StringWriter();
     String[] args =
@@ -44,7 +44,7 @@ record Cli(Path dockerConfig) {
     return result;
   }
 
-  String run(String... words) {
+  public String run(String... words) {
     return exits(0, words).out();
   }
 

@@ -71,6 +71,19 @@ class RelayFaultsTest {
   }
 
   @Test
+  void aReferrerCanBeDeletedThoughItsSubjectIsPinned() throws Exception {
+    Image subject = images.image();
+    Image note = images.referrer(subject);
+    String pin = subject.digest().replace(':', '-');
+    upstream.put("app", pin, subject).put("app", "note", note);
+    upstream.on("DELETE", note.digest(), call -> call.reply(202, ""));
+
+    expect(202, client.send("DELETE", "/v2/" + REPO + "/manifests/" + note.digest()));
+
+    assertThat(upstream.requests("PUT", pin)).isEmpty();
+  }
+
+  @Test
   void aBrokenStreamIsSentAgainFromTheStore() throws Exception {
     upstream.on("PATCH", "/uploads/", 1, MockUpstream.Call::drop);
 

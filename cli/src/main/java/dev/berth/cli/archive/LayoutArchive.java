@@ -61,7 +61,9 @@ final class LayoutArchive implements Archive {
       Optional<Tag> tag = name.flatMap(ImageName::tag);
       Optional<AttachedTag> attached = tag.flatMap(one -> AttachedTag.parse(one.name()));
       boolean main = exported && file.equals(Documents.INDEX);
-      if (!main && attached.isPresent()) {
+      if (!main
+          && attached.isPresent()
+          && (!attached.get().isFallback() || listsReferrers(manifest))) {
         attachTagged(manifest, tag, attached.get());
         continue;
       }
@@ -83,6 +85,16 @@ final class LayoutArchive implements Archive {
 
   private boolean hasSubjectHere(Manifest manifest) throws IOException {
     return manifest.subject().isPresent() && has(manifest.subject().get());
+  }
+
+  /** People also pin an image by tagging it with its digest. */
+  private boolean listsReferrers(Manifest tagged) throws IOException {
+    for (Descriptor child : tagged.children()) {
+      if (has(child.digest()) && manifest(child.digest()).subject().isEmpty()) {
+        return false;
+      }
+    }
+    return MediaTypes.isIndex(tagged.mediaType());
   }
 
   private void attachTagged(Manifest manifest, Optional<Tag> tag, AttachedTag form)

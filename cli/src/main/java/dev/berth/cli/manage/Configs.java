@@ -21,12 +21,9 @@ final class Configs {
       RemoteRegistry registry, RepoName repo, Manifest manifest) {
     Optional<Descriptor> config =
         manifest.config().filter(one -> ImageConfig.isImageConfig(one.mediaType()));
-    return Futures.flatMap(config, one -> fetch(registry, repo, one.digest()))
-        .recover(
-            failure ->
-                RemoteRefusal.isNotFound(failure)
-                    ? Future.succeededFuture(Optional.empty())
-                    : Future.failedFuture(failure));
+    return RemoteRefusal.ifFound(
+            Futures.flatMap(config, one -> fetch(registry, repo, one.digest())))
+        .map(found -> found.orElse(Optional.empty()));
   }
 
   private static Future<Optional<ImageConfig>> fetch(

@@ -6,6 +6,7 @@ import dev.berth.client.RemoteOptions;
 import dev.berth.client.RemoteRefusal;
 import dev.berth.client.RemoteUnavailable;
 import dev.berth.config.ConfigException;
+import dev.berth.oci.ApiException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
@@ -56,6 +57,8 @@ public abstract class RemoteCommand implements Callable<Integer> {
       return fail(Exit.UNAVAILABLE, e.getMessage() + tlsHint(String.valueOf(e.getMessage())));
     } catch (RemoteException | ConfigException e) {
       return fail(Exit.FAILED, e.getMessage());
+    } catch (ApiException e) {
+      return fail(Exit.FAILED, e.detail());
     } catch (UncheckedIOException e) {
       return fail(Exit.FAILED, describe(e.getCause()));
     } catch (IOException e) {

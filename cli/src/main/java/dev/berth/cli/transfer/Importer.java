@@ -95,11 +95,19 @@ final class Importer {
         put(repo, manifest.digest(), manifest);
       }
       for (Tag name : cosignTags.getOrDefault(manifest.digest(), List.of())) {
-        Optional<Manifest> present = Manifests.find(connection, repo, name);
-        put(repo, name, present.map(old -> Manifests.union(old, manifest)).orElse(manifest));
+        put(repo, name, besidePresent(repo, name, manifest));
       }
     }
     put(repo, tag.isPresent() ? tag.get() : root.digest(), root);
+  }
+
+  /** cosign refuses an SBOM of several layers, so one takes the place of another, as in cosign. */
+  private Manifest besidePresent(RepoName repo, Tag tag, Manifest arriving) {
+    return tag.name().endsWith(".sbom")
+        ? arriving
+        : Manifests.find(connection, repo, tag)
+            .map(present -> Manifests.union(present, arriving))
+            .orElse(arriving);
   }
 
   private void put(RepoName repo, Reference reference, Manifest manifest) {

@@ -19,14 +19,8 @@ final class Manifests {
   private Manifests() {}
 
   static Optional<Manifest> find(Connection connection, RepoName repo, Reference reference) {
-    try {
-      return Optional.of(connection.await(() -> connection.registry().manifest(repo, reference)));
-    } catch (RemoteRefusal refusal) {
-      if (RemoteRefusal.isNotFound(refusal)) {
-        return Optional.empty();
-      }
-      throw refusal;
-    }
+    return connection.await(
+        () -> RemoteRefusal.ifFound(connection.registry().manifest(repo, reference)));
   }
 
   /**

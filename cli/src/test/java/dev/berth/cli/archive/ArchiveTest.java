@@ -138,6 +138,20 @@ class ArchiveTest {
   }
 
   @Test
+  void anImageThatIsPinnedByATagIsNoListOfReferrers() throws IOException {
+    String pin = Tars.digest("its digest when it was pulled").referrersTag().name();
+    var plain = new Tars();
+    var nested = new Tars();
+    String index = nested.blob(MediaTypes.OCI_INDEX, Tars.index(nested.image("one")));
+    for (byte[] layout :
+        List.of(
+            plain.layout(Tars.named(plain.image("one"), pin)),
+            nested.layout(Tars.named(index, pin)))) {
+      assertThat(load(layout).blobs()).containsKey(Tars.digest("one"));
+    }
+  }
+
+  @Test
   void aCutIsAlwaysNoticed() throws IOException {
     byte[] plain = oldSave("a/layer.tar").file("last", "x").bytes();
     for (int length = 0; length < plain.length - 512; length += 128) {

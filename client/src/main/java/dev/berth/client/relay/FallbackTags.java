@@ -66,13 +66,24 @@ public final class FallbackTags {
     return turns.exclusive(
         new Key(repo, tag),
         () ->
-            read(repo, tag)
+            RemoteRefusal.ifFound(remote.manifest(repo, tag))
                 .compose(
-                    index -> {
+                    present -> {
+                      Optional<Manifest> list = present.filter(found -> isList(found, subject));
+                      JsonObject index =
+                          list.map(FallbackTags::json).orElseGet(FallbackTags::empty);
                       List<Object> entries = new ArrayList<>();
                       index.getJsonArray("manifests", new JsonArray()).forEach(entries::add);
                       if (!change.test(entries)) {
                         return Future.succeededFuture(Optional.empty());
+                      }
+                      if (present.isPresent() && list.isEmpty()) {
+                        throw ApiError.MANIFEST_INVALID.because(
+                            "the tag "
+                                + repo
+                                + ":"
+                                + tag
+                                + " should list referrers, but holds an image");
                       }
                       byte[] bytes = index.put("manifests", entries).toBuffer().getBytes();
                       Manifest next =
@@ -81,24 +92,16 @@ public final class FallbackTags {
                     }));
   }
 
-  private Future<JsonObject> read(RepoName repo, Tag tag) {
-    return remote
-        .manifest(repo, tag)
-        .map(
-            index -> {
-              if (!index.mediaType().equals(MediaTypes.OCI_INDEX)) {
-                throw ApiError.MANIFEST_INVALID.because(
-                    "the upstream's tag " + tag + " should list referrers, but is not an index");
-              }
-              return new JsonObject(Buffer.buffer(index.content().array()));
-            })
-        .recover(
-            failure ->
-                RemoteRefusal.isNotFound(failure)
-                    ? Future.succeededFuture(
-                        new JsonObject()
-                            .put("schemaVersion", 2)
-                            .put("mediaType", MediaTypes.OCI_INDEX))
-                    : Future.failedFuture(failure));
+  /** People also pin an image, which may be an index, by tagging it with its own digest. */
+  private static boolean isList(Manifest tagged, Digest subject) {
+    return tagged.mediaType().equals(MediaTypes.OCI_INDEX) && !tagged.digest().equals(subject);
+  }
+
+  private static JsonObject json(Manifest index) {
+    return new JsonObject(Buffer.buffer(index.content().array()));
+  }
+
+  private static JsonObject empty() {
+    return new JsonObject().put("schemaVersion", 2).put("mediaType", MediaTypes.OCI_INDEX);
   }
 }
