@@ -118,8 +118,8 @@ final class Listener {
 
   /** A client is told little about a refused handshake, so the log must have the cause. */
   private static void report(Throwable failure) {
-    if (failure instanceof SSLHandshakeException) {
-      LOG.info("a TLS handshake failed: {}", failure.getMessage());
+    if (failure instanceof SSLHandshakeException refused) {
+      LOG.info("a TLS handshake failed: {}", HandshakeFailures.explain(refused));
     } else {
       LOG.debug("a connection failed: {}", failure.toString());
     }

@@ -302,6 +302,7 @@ final class Uploads {
   }
 
   static ApiException unknown() {
-    return ApiError.BLOB_UPLOAD_UNKNOWN.because("it was finished, cancelled or never started");
+    return ApiError.BLOB_UPLOAD_UNKNOWN.because(
+        "it was finished, cancelled, purged as idle or never started");
   }
 }

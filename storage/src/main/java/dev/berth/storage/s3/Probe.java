@@ -29,8 +29,8 @@ final class Probe {
       if (Stream.<Throwable>iterate(e, Objects::nonNull, Throwable::getCause)
           .anyMatch(Probe::isDistrust)) {
         throw new StoreUnavailableException(
-            "storage.s3.regionendpoint: its certificate is not trusted; add its CA to Java's trust"
-                + " store, or set storage.s3.skipverify ("
+            "storage.s3.regionendpoint: its certificate is not trusted; name its CA in"
+                + " SSL_CERT_FILE or add it to Java's trust store, or set storage.s3.skipverify ("
                 + e.getMessage()
                 + ")",
             e);

@@ -67,7 +67,8 @@ class SdkBucketSettingsTest {
   @Test
   void anUnknownCertificateNeedsSkipverify(@TempDir Path folder) throws Exception {
     try (var s3 = new ScriptedS3(selfSigned(folder).getServerSocketFactory())) {
-      assertThatThrownBy(s3::open).hasMessageContaining("storage.s3.skipverify");
+      assertThatThrownBy(s3::open)
+          .hasMessageContainingAll("SSL_CERT_FILE", "storage.s3.skipverify");
       assertThat(s3.requests).isEmpty();
 
       SdkBucket bucket = s3.open(s3.config(PLAIN, true), QUICK_RETRIES);
