@@ -1,6 +1,5 @@
 package dev.berth.gc.fsck;
 
-import dev.berth.oci.Algorithm;
 import dev.berth.oci.ApiException;
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.Digest;
@@ -18,10 +17,8 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
 /**
@@ -39,6 +36,10 @@ final class Inspection {
       return new Result(fault.stream().toList(), List.of());
     }
 
+    static Result of(LinkTargets.Held held) {
+      return new Result(held.faults(), List.of());
+    }
+
     static Result sum(List<Result> parts) {
       return new Result(
           parts.stream().flatMap(part -> part.faults.stream()).distinct().toList(),
@@ -46,32 +47,18 @@ final class Inspection {
     }
   }
 
-  /** A layer link or revision link, and what is wrong with the data behind it. */
-  private record Held(Link link, Digest stored, Optional<Fault> data) {
-    /** A damaged alias no longer says where its data is, so that need not be missing. */
-    Result faults() {
-      if (link.fault().isPresent() && stored.algorithm() != Algorithm.SHA256 && lacksData()) {
-        return Result.of(link.fault());
-      }
-      return Result.sum(List.of(Result.of(link.fault()), Result.of(data)));
-    }
-
-    boolean lacksData() {
-      return data.filter(fault -> fault.problem() == Problem.MISSING_BLOB).isPresent();
-    }
-  }
-
   private final Driver driver;
   private final BlobCheck blobs;
   private final Needs needs;
   private final RepoName repo;
-  private final Map<Digest, Future<Held>> layers = new ConcurrentHashMap<>();
+  private final LinkTargets targets;
 
   Inspection(Driver driver, BlobCheck blobs, Needs needs, RepoName repo) {
     this.driver = driver;
     this.blobs = blobs;
     this.needs = needs;
     this.repo = repo;
+    this.targets = new LinkTargets(driver, blobs, repo);
   }
 
   Future<Result> of(Anchor anchor) {
@@ -82,7 +69,8 @@ final class Inspection {
       return revision(revision.digest());
     }
     // A layer link with no data is garbage, until a manifest needs it.
-    return layer(((Anchor.Layer) anchor).digest())
+    return targets
+        .layer(((Anchor.Layer) anchor).digest())
         .map(held -> held.lacksData() ? Result.NOTHING : Result.of(held.link().fault()));
   }
 
@@ -106,7 +94,8 @@ final class Inspection {
             history ->
                 history.size() != 1 || fault.problem() == Problem.UNREADABLE_LINK
                     ? Future.succeededFuture(fault)
-                    : manifest(history.get(0))
+                    : targets
+                        .manifest(history.get(0))
                         .map(
                             held ->
                                 held.link().isAbsent() || held.data().isPresent()
@@ -151,16 +140,17 @@ final class Inspection {
   }
 
   private Future<Result> revision(Digest digest) {
-    return manifest(digest)
+    return targets
+        .manifest(digest)
         .compose(
             held -> {
               if (held.link().isAbsent()) {
                 return Future.succeededFuture(Result.NOTHING);
               }
               return held.data().isPresent()
-                  ? Future.succeededFuture(held.faults())
+                  ? Future.succeededFuture(Result.of(held))
                   : content(digest, held.stored())
-                      .map(content -> Result.sum(List.of(held.faults(), content)));
+                      .map(content -> Result.sum(List.of(Result.of(held), content)));
             });
   }
 
@@ -222,7 +212,8 @@ final class Inspection {
   }
 
   private Future<Result> blob(Digest digest, boolean needed) {
-    return layer(digest)
+    return targets
+        .layer(digest)
         .map(
             held -> {
               if (!needed && (held.link().isAbsent() || held.lacksData())) {
@@ -234,7 +225,7 @@ final class Inspection {
                     Optional.of(
                         new Fault(Problem.MISSING_LINK, key, repo + " does not hold " + digest)));
               }
-              return held.faults();
+              return Result.of(held);
             });
   }
 
@@ -272,61 +263,6 @@ final class Inspection {
         .directories(Layout.repository(repo))
         .compose(
             names -> unless(names.contains(Layout.LAYERS), fault.mendedByEmptyFileFor(manifest)));
-  }
-
-  private Future<Held> layer(Digest digest) {
-    return layers.computeIfAbsent(
-        digest, key -> follow(Layout.layerLink(repo, digest), digest, Problem.MISSING_BLOB));
-  }
-
-  private Future<Held> manifest(Digest digest) {
-    return follow(Layout.revisionLink(repo, digest), digest, Problem.MISSING_MANIFEST);
-  }
-
-  private Future<Held> follow(StorageKey key, Digest named, Problem ifAbsent) {
-    return Link.read(driver, key)
-        .compose(link -> checkTarget(link, key, named))
-        .compose(
-            link -> {
-              Digest stored = link.target().orElse(named);
-              return blobs
-                  .faultOf(stored, ifAbsent)
-                  .map(
-                      data ->
-                          new Held(data.isEmpty() ? mendable(link, named) : link, stored, data));
-            });
-  }
-
-  private static Link mendable(Link link, Digest named) {
-    return new Link(
-        link.target(),
-        link.fault()
-            .map(
-                fault ->
-                    fault.problem() == Problem.UNREADABLE_LINK
-                        ? fault
-                        : fault.mendedByLinkTo(named)));
-  }
-
-  /** A link may name another digest than its key only as an alias: of the very same bytes. */
-  private Future<Link> checkTarget(Link link, StorageKey key, Digest named) {
-    Digest target = link.target().orElse(named);
-    if (target.equals(named)) {
-      return Future.succeededFuture(link);
-    }
-    Link astray = Link.faulty(Problem.MALFORMED_LINK, key, "it leads to other content, " + target);
-    if (target.algorithm() == named.algorithm()) {
-      return Future.succeededFuture(astray);
-    }
-    return blobs
-        .faultOf(target, Problem.MISSING_BLOB)
-        .compose(
-            data ->
-                data.isPresent()
-                    ? Future.succeededFuture(link)
-                    : blobs
-                        .hash(target, named.algorithm())
-                        .map(actual -> actual.orElse(named).equals(named) ? link : astray));
   }
 
   private static Future<Result> unless(boolean fine, Fault fault) {
