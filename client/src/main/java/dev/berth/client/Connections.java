@@ -36,8 +36,8 @@ import javax.net.ssl.X509TrustManager;
  * do other origins than the registry's, which are never shown the client certificate.
  */
 final class Connections {
-  static final int MAX_LOOKUPS = 64;
-  static final int MAX_TRANSFERS = 256;
+  private static final int MAX_LOOKUPS = 64;
+  private static final int MAX_TRANSFERS = 256;
   private static final int MAX_WAITING = 4096;
   private static final int MAX_HEADER_BYTES = 64 << 10;
 

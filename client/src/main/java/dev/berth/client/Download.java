@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 
 /** A blob's bytes, over as many requests as it takes. The state belongs to one event loop. */
 final class Download implements ByteSource {
-  static final int MAX_RESUMES = 100;
+  private static final int MAX_RESUMES = 100;
   private static final Pattern RANGE = Pattern.compile("bytes (\\d{1,18})-\\d{1,18}/(\\d{1,18})");
 
   private final Context loop;

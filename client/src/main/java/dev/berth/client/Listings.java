@@ -29,8 +29,8 @@ import java.util.regex.Pattern;
  * page can only be cut from the whole.
  */
 final class Listings {
-  static final int MAX_PAGES = 2000;
-  static final int MAX_BYTES = 16 << 20;
+  private static final int MAX_PAGES = 2000;
+  private static final int MAX_BYTES = 16 << 20;
   private static final Pattern LINK = Pattern.compile("<([^<>]*+)>([^<]*+)");
   private static final Pattern NEXT = Pattern.compile("(?i);\\s*+rel\\s*+=\\s*+\"?next\\b");
 

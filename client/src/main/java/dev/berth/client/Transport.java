@@ -18,7 +18,7 @@ import javax.net.ssl.SSLException;
 
 /** Sends a request until there is a final answer: follows redirects, and tries again. */
 final class Transport {
-  static final int MAX_REDIRECTS = 10;
+  private static final int MAX_REDIRECTS = 10;
   private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
   private static final int FIRST_PAUSE_MILLIS = 100;
 

@@ -43,8 +43,8 @@ class CosignIT {
   @EnumSource
   void aReaderGetsOnlyWhatTheRightKeySigned(StoreKind kind) throws Exception {
     Programs.require("cosign", "skopeo");
-    cosign().run("generate-key-pair", "--output-key-prefix", file("right"));
-    cosign().run("generate-key-pair", "--output-key-prefix", file("wrong"));
+    Programs.cosign(folder).run("generate-key-pair", "--output-key-prefix", file("right"));
+    Programs.cosign(folder).run("generate-key-pair", "--output-key-prefix", file("wrong"));
     Users.write(folder.resolve("users"), Users.htpasswd("ci", "node"));
     AnyStore store = kind.newStore(folder);
     Path file = store.writeConfig(folder, SETTINGS.replace("$DIR", folder.toString()));
@@ -71,7 +71,7 @@ class CosignIT {
       collect(file);
       assertServed(repo + ":2");
       assertServed(repo + ":3");
-      cosign()
+      Programs.cosign(folder)
           .run(
               "verify",
               "--key",
@@ -145,7 +145,7 @@ class CosignIT {
   }
 
   private void sign(String key, String command, String... more) throws Exception {
-    cosign()
+    Programs.cosign(folder)
         .under(
             command,
             "--yes",
@@ -160,13 +160,6 @@ class CosignIT {
   private static void collect(Path config) throws Exception {
     BerthProcess.command(Programs.HOST)
         .run("garbage-collect", "-m", "--grace", "0", config.toString());
-  }
-
-  private Programs cosign() {
-    return Programs.HOST
-        .with("HOME", folder.toString())
-        .with("COSIGN_PASSWORD", "")
-        .under("cosign");
   }
 
   private String file(String name) {

@@ -160,19 +160,14 @@ class ImportExportIT {
   }
 
   private void sign(String key, String reference) throws Exception {
-    cosign().run("generate-key-pair", "--output-key-prefix", file(key));
-    cosign().run("sign", "--yes", "--key", file(key + ".key"), "--tlog-upload=false", reference);
+    Programs.cosign(folder).run("generate-key-pair", "--output-key-prefix", file(key));
+    Programs.cosign(folder)
+        .run("sign", "--yes", "--key", file(key + ".key"), "--tlog-upload=false", reference);
   }
 
   private void verify(String key, String reference) throws Exception {
-    cosign().run("verify", "--key", file(key + ".pub"), "--insecure-ignore-tlog", reference);
-  }
-
-  private Programs cosign() {
-    return Programs.HOST
-        .with("HOME", folder.toString())
-        .with("COSIGN_PASSWORD", "")
-        .under("cosign");
+    Programs.cosign(folder)
+        .run("verify", "--key", file(key + ".pub"), "--insecure-ignore-tlog", reference);
   }
 
   private String file(String name) {

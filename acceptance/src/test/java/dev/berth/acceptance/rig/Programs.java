@@ -46,6 +46,11 @@ public record Programs(List<String> prefix, Map<String, String> environment) {
     require("root".equals(System.getProperty("user.name")), program + " needs root");
   }
 
+  /** cosign, with a home of its own and keys that have no password. */
+  public static Programs cosign(Path home) {
+    return HOST.with("HOME", home.toString()).with("COSIGN_PASSWORD", "").under("cosign");
+  }
+
   /** Adds words, such as {@code strace -f} or a client and its flags, before every command. */
   public Programs under(String... words) {
     return new Programs(command(words), environment);

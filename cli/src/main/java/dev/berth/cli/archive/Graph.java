@@ -15,8 +15,8 @@ import java.util.Optional;
 
 /** Some manifests with all that they refer to, each thing once. */
 public final class Graph {
-  static final int MAX_MANIFESTS = 10_000;
-  static final int MAX_MANIFEST_BYTES = 32 << 20;
+  private static final int MAX_MANIFESTS = 10_000;
+  private static final int MAX_MANIFEST_BYTES = 32 << 20;
   private static final int MAX_DEPTH = 16;
 
   /** Yields a manifest whose digest has been checked. */

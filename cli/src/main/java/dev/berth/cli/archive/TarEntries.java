@@ -27,8 +27,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A tar file: one pass notes where each entry lies, and then they are read in place. */
 final class TarEntries implements Entries {
-  static final int MAX_ENTRIES = 100_000;
-  static final int MAX_NAME = 512;
+  private static final int MAX_ENTRIES = 100_000;
+  private static final int MAX_NAME = 512;
   private static final int MAX_HEADER = 64 << 10;
   private static final int MAX_PADDING = 16 << 20;
   private static final int MAX_LINKS = 16;

@@ -1,5 +1,6 @@
 package dev.berth.cli.gc;
 
+import dev.berth.cli.terminal.Words;
 import dev.berth.config.Config;
 import dev.berth.config.DriverConfig;
 import dev.berth.gc.fsck.Fsck;

@@ -1,5 +1,7 @@
 package dev.berth.cli.gc;
 
+import dev.berth.cli.terminal.StatusLine;
+import dev.berth.cli.terminal.Words;
 import dev.berth.config.Config;
 import dev.berth.config.DriverConfig;
 import dev.berth.config.S3Config;
@@ -50,7 +52,7 @@ public record Collect(
   }
 
   private int collect(OwnStore store) throws InterruptedException {
-    Watcher watcher = new Watcher(err, !quiet && Watcher.isTerminal(), options.dryRun());
+    Watcher watcher = new Watcher(new StatusLine(err, !quiet), options.dryRun());
     Report report;
     try {
       report = whenFree(store, watcher);

@@ -1,5 +1,6 @@
 package dev.berth.cli.gc;
 
+import dev.berth.cli.terminal.Words;
 import dev.berth.gc.fsck.FsckReport;
 import dev.berth.gc.fsck.FsckReport.Finding;
 import dev.berth.gc.fsck.FsckReport.Repair;

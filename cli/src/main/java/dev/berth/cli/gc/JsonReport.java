@@ -1,5 +1,6 @@
 package dev.berth.cli.gc;
 
+import dev.berth.cli.terminal.Words;
 import dev.berth.gc.Item;
 import dev.berth.gc.Report;
 import dev.berth.gc.Report.Tally;
@@ -74,14 +75,14 @@ final class JsonReport {
   private static JsonObject item(Item item) {
     return new JsonObject()
         .put("repository", item.repository())
-        .put(Words.noun(item.kind()), item.label());
+        .put(ItemNames.noun(item.kind()), item.label());
   }
 
   private static JsonObject expired(Report.Expired expired) {
     JsonObject json =
         new JsonObject()
             .put("repository", expired.repository())
-            .put(Words.noun(expired.kind()), expired.label())
+            .put(ItemNames.noun(expired.kind()), expired.label())
             .put("reason", expired.reason())
             .put("lastUsed", expired.lastUsed().toString());
     return expired.why().isEmpty() ? json : json.put("why", expired.why());

@@ -1,8 +1,8 @@
 package dev.berth.cli.gc;
 
-import static dev.berth.cli.gc.Words.count;
-import static dev.berth.cli.gc.Words.harmless;
-import static dev.berth.cli.gc.Words.size;
+import static dev.berth.cli.terminal.Words.count;
+import static dev.berth.cli.terminal.Words.harmless;
+import static dev.berth.cli.terminal.Words.size;
 
 import dev.berth.gc.Item;
 import dev.berth.gc.Report;
@@ -60,10 +60,10 @@ record TextReport(Report report, PrintWriter out) {
   private void printItems(List<Item> listed, boolean dry) {
     Map<String, String> reasons = new LinkedHashMap<>();
     listed.forEach(
-        item -> reasons.put(Words.named(item.kind(), item.repository(), item.label()), ""));
+        item -> reasons.put(ItemNames.named(item.kind(), item.repository(), item.label()), ""));
     for (Report.Expired expired : report.expired()) {
       reasons.put(
-          Words.named(expired.kind(), expired.repository(), expired.label()),
+          ItemNames.named(expired.kind(), expired.repository(), expired.label()),
           " (%s; last used %s)"
               .formatted(
                   expired.reason() + (expired.why().isEmpty() ? "" : ": " + expired.why()),

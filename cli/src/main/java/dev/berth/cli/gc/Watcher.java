@@ -1,12 +1,8 @@
 package dev.berth.cli.gc;
 
+import dev.berth.cli.terminal.StatusLine;
 import dev.berth.gc.Item;
 import dev.berth.gc.Progress;
-import java.io.IOException;
-import java.io.PrintWriter;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -15,44 +11,29 @@ import org.jspecify.annotations.Nullable;
 
 /** Follows a collection: draws its progress on one line, and notes what a dry run would remove. */
 final class Watcher implements Progress {
-  private static final long REDRAW_NANOS = Duration.ofMillis(100).toNanos();
+
   private static final Set<Item.Kind> LISTED =
       Set.of(Item.Kind.TAG, Item.Kind.ATTACHED_TAG, Item.Kind.MANIFEST);
 
-  private final PrintWriter err;
-  private final boolean draws;
+  private final StatusLine line;
   private final boolean lists;
   private final List<Item> listed = new ArrayList<>();
   private @Nullable Stage shown;
-  private long drawn;
-  private int width;
 
-  Watcher(PrintWriter err, boolean draws, boolean lists) {
-    this.err = err;
-    this.draws = draws;
+  Watcher(StatusLine line, boolean lists) {
+    this.line = line;
     this.lists = lists;
-  }
-
-  /** Whether standard error is a terminal. Java itself tells that only of input and output. */
-  @SuppressWarnings("SystemConsoleNull") // Java 17 has no Console.isTerminal.
-  static boolean isTerminal() {
-    try {
-      String device = Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString();
-      return device.startsWith("/dev/pts/") || device.startsWith("/dev/tty");
-    } catch (IOException notLinux) {
-      return System.console() != null;
-    }
   }
 
   @Override
   public synchronized void advanced(Stage stage, long done, long total) {
-    if (!draws || (stage == shown && System.nanoTime() - drawn < REDRAW_NANOS)) {
+    if (stage == shown && !line.isDue()) {
       return;
     }
     shown = stage;
-    drawn = System.nanoTime();
+
     String counted = ": " + done + " of " + total;
-    draw(
+    line.draw(
         switch (stage) {
           case WAITING_FOR_PUSHES -> "Waiting for running pushes";
           case READING_REPOSITORIES -> "Reading repositories" + counted;
@@ -75,14 +56,6 @@ final class Watcher implements Progress {
   }
 
   synchronized void clearLine() {
-    if (width > 0) {
-      draw("");
-    }
-  }
-
-  private void draw(String line) {
-    err.print("\r" + " ".repeat(width) + "\r" + line);
-    err.flush();
-    width = line.length();
+    line.clear();
   }
 }

@@ -1,8 +1,8 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.gc.Words;
 import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Location;
+import dev.berth.cli.terminal.Words;
 import dev.berth.client.RemoteRefusal;
 import dev.berth.oci.Digest;
 import dev.berth.oci.Reference;

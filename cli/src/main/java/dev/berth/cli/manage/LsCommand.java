@@ -1,9 +1,9 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.gc.Words;
 import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Exit;
 import dev.berth.cli.remote.Location;
+import dev.berth.cli.terminal.Words;
 import dev.berth.client.RemoteRegistry;
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.Digest;

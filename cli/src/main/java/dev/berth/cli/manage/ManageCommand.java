@@ -1,8 +1,8 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.gc.Words;
 import dev.berth.cli.remote.Exit;
 import dev.berth.cli.remote.RemoteCommand;
+import dev.berth.cli.terminal.Words;
 import dev.berth.client.RemoteOptions;
 import dev.berth.config.NamePattern;
 import io.vertx.core.json.JsonObject;

@@ -1,6 +1,6 @@
 package dev.berth.cli.manage;
 
-import dev.berth.cli.gc.Words;
+import dev.berth.cli.terminal.Words;
 import dev.berth.oci.Digest;
 import java.io.PrintWriter;
 import java.util.ArrayList;

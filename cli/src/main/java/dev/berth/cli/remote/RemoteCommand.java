@@ -1,6 +1,6 @@
 package dev.berth.cli.remote;
 
-import dev.berth.cli.gc.Words;
+import dev.berth.cli.terminal.Words;
 import dev.berth.client.RemoteException;
 import dev.berth.client.RemoteOptions;
 import dev.berth.client.RemoteRefusal;
@@ -10,8 +10,7 @@ import dev.berth.oci.ApiException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.NoSuchFileException;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -60,9 +59,9 @@ public abstract class RemoteCommand implements Callable<Integer> {
     } catch (ApiException e) {
       return fail(Exit.FAILED, e.detail());
     } catch (UncheckedIOException e) {
-      return fail(Exit.FAILED, describe(e.getCause()));
+      return fail(Exit.FAILED, Words.failure(Objects.requireNonNull(e.getCause())));
     } catch (IOException e) {
-      return fail(Exit.FAILED, describe(e));
+      return fail(Exit.FAILED, Words.failure(e));
     }
   }
 
@@ -81,14 +80,6 @@ public abstract class RemoteCommand implements Callable<Integer> {
     return message.matches(".*(SSL|TLS|PKIX).*")
         ? "; a private CA needs --cert-dir, and a registry without TLS --plain-http"
         : "";
-  }
-
-  private static String describe(@Nullable IOException e) {
-    if (e instanceof NoSuchFileException) {
-      return e.getMessage() + ": no such file or folder";
-    }
-    return (e == null ? "I/O failed" : e.getMessage())
-        + (e instanceof AccessDeniedException ? ": permission denied" : "");
   }
 
   private int fail(Exit exit, @Nullable String message) {

@@ -1,5 +1,6 @@
 package dev.berth.cli.setup;
 
+import dev.berth.cli.terminal.Words;
 import java.io.IOException;
 import java.io.PrintWriter;
 import picocli.CommandLine.Model.CommandSpec;
@@ -17,7 +18,7 @@ abstract class SetupCommand implements Runnable {
     try {
       execute();
     } catch (IOException e) {
-      throw CommandException.of(e);
+      throw new CommandException(Words.failure(e));
     }
   }
 

@@ -1,17 +1,17 @@
-package dev.berth.cli.transfer;
+package dev.berth.cli.terminal;
 
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** Whether a standard stream is a terminal. */
-enum Terminal {
+public enum Terminal {
   IN,
   OUT,
   ERR;
 
   /** Java 17 can only tell whether input and output both are one, so Linux is asked itself. */
-  boolean isAttached() {
+  public boolean isAttached() {
     try {
       String device = Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor())).toString();
       return device.startsWith("/dev/pts/") || device.startsWith("/dev/tty");

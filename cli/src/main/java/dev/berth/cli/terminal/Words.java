@@ -1,12 +1,15 @@
-package dev.berth.cli.gc;
+package dev.berth.cli.terminal;
 
 import dev.berth.config.Sizes;
-import dev.berth.gc.Item;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Numbers and names, as a report prints them. */
+/** Numbers, failures and others' text, as a command prints them. */
 public final class Words {
   private static final Pattern INVISIBLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
 
@@ -20,22 +23,21 @@ public final class Words {
     return number + " " + (number == 1 ? one : many);
   }
 
-  static String noun(Item.Kind kind) {
-    return switch (kind) {
-      case TAG, ATTACHED_TAG -> "tag";
-      case MANIFEST -> "manifest";
-      default -> "blob";
-    };
-  }
-
-  /** Such as {@code tag team/app:v1}. */
-  static String named(Item.Kind kind, String repository, String label) {
-    String noun = noun(kind);
-    return noun + " " + repository + (noun.equals("tag") ? ":" : "@") + label;
-  }
-
   public static String size(long bytes) {
     return Sizes.words(bytes);
+  }
+
+  /** Java's message for these names only the file. */
+  public static String failure(IOException e) {
+    String cause = "";
+    if (e instanceof AccessDeniedException) {
+      cause = ": permission denied";
+    } else if (e instanceof NoSuchFileException) {
+      cause = ": no such file or folder";
+    } else if (e instanceof FileAlreadyExistsException) {
+      cause = ": already exists";
+    }
+    return e.getMessage() + cause;
   }
 
   /** Spells out, in JSON's way, each character that could steer a terminal or begin a line. */

@@ -2,6 +2,7 @@ package dev.berth.cli.transfer;
 
 import dev.berth.cli.archive.ArchiveWriter;
 import dev.berth.cli.remote.Exit;
+import dev.berth.cli.terminal.Terminal;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;

@@ -7,6 +7,7 @@ import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Exit;
 import dev.berth.cli.remote.Location;
 import dev.berth.cli.remote.RemoteCommand;
+import dev.berth.cli.terminal.Terminal;
 import dev.berth.oci.Digest;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,23 +1,22 @@
 package dev.berth.cli.transfer;
 
 import dev.berth.cli.archive.Meter;
-import dev.berth.cli.gc.Words;
+import dev.berth.cli.terminal.StatusLine;
+import dev.berth.cli.terminal.Words;
 import java.io.PrintWriter;
 
 /** One line on a terminal that is redrawn as bytes move. Elsewhere it prints nothing. */
 final class ProgressLine implements Meter, AutoCloseable {
-  private static final long REDRAW_NANOS = 100_000_000;
 
   private final PrintWriter err;
-  private final boolean shown = Terminal.ERR.isAttached();
+  private final StatusLine line;
   private String step = "";
   private long total;
   private long done;
-  private long drawnAt;
-  private int width;
 
   ProgressLine(PrintWriter err) {
     this.err = err;
+    this.line = new StatusLine(err, true);
   }
 
   @Override
@@ -31,27 +30,19 @@ final class ProgressLine implements Meter, AutoCloseable {
   @Override
   public synchronized void advance(long bytes) {
     done += bytes;
-    if (done == total || System.nanoTime() - drawnAt >= REDRAW_NANOS) {
+    if (done == total || line.isDue()) {
       draw();
     }
   }
 
   private void draw() {
-    drawnAt = System.nanoTime();
-    String share = total <= 0 ? "" : " of " + Words.size(total) + " (" + done * 100 / total + "%)";
-    replace(step + " " + Words.size(done) + share);
-  }
 
-  private void replace(String line) {
-    if (shown) {
-      err.print("\r" + line + " ".repeat(Math.max(0, width - line.length())) + "\r");
-      err.flush();
-      width = line.length();
-    }
+    String share = total <= 0 ? "" : " of " + Words.size(total) + " (" + done * 100 / total + "%)";
+    line.draw(step + " " + Words.size(done) + share);
   }
 
   synchronized void warn(String text) {
-    replace("");
+    line.clear();
     err.println("warning: " + Words.harmless(text));
   }
 
@@ -61,6 +52,6 @@ final class ProgressLine implements Meter, AutoCloseable {
   }
 
   synchronized void clear() {
-    replace("");
+    line.clear();
   }
 }

@@ -15,8 +15,7 @@ public record CacheMeters(
     LongConsumer misses,
     LongConsumer pulledBytes,
     LongConsumer pushedBytes) {
-  public static final CacheMeters NONE =
-      new CacheMeters(n -> {}, n -> {}, n -> {}, n -> {}, n -> {});
+  static final CacheMeters NONE = new CacheMeters(n -> {}, n -> {}, n -> {}, n -> {}, n -> {});
 
   void served(boolean hit, long bytes) {
     (hit ? hits : misses).accept(1);

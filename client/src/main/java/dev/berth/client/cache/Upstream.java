@@ -93,7 +93,7 @@ final class Upstream {
 
   /** Never a 401: that would ask the client for a login that only Berth can give. */
   Throwable explain(Throwable failure, ApiError absent, String what) {
-    if (!(failure instanceof RemoteException)) {
+    if (!(failure instanceof RemoteException remote)) {
       return failure;
     }
     if (RemoteRefusal.isNotFound(failure)) {
@@ -106,11 +106,7 @@ final class Upstream {
         && (refusal.status() == 401 || refusal.status() == 403)) {
       return ApiError.DENIED.because(detail);
     }
-    if (failure instanceof RemoteUnavailable down) {
-      return (down.status() == 429 ? ApiError.TOOMANYREQUESTS : ApiError.UNAVAILABLE)
-          .because(detail);
-    }
-    return ApiError.UNAVAILABLE.because(502, detail);
+    return remote.asOutage(detail);
   }
 
   void notStored(Object what, Throwable failure) {

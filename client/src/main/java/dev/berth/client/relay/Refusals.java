@@ -2,7 +2,6 @@ package dev.berth.client.relay;
 
 import dev.berth.client.RemoteException;
 import dev.berth.client.RemoteRefusal;
-import dev.berth.client.RemoteUnavailable;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
 import io.vertx.core.Future;
@@ -30,11 +29,7 @@ record Refusals(String upstream) {
     }
     String detail = "the upstream " + upstream + " failed: " + failure.getMessage();
     LOG.warn("{}", detail);
-    if (failure instanceof RemoteUnavailable down) {
-      return (down.status() == 429 ? ApiError.TOOMANYREQUESTS : ApiError.UNAVAILABLE)
-          .because(detail);
-    }
-    return ApiError.UNAVAILABLE.because(502, detail);
+    return failure.asOutage(detail);
   }
 
   private ApiException refused(RemoteRefusal refusal, ApiError usual) {

@@ -2,6 +2,7 @@ package dev.berth.storage.s3;
 
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.driver.Transfer;
+import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.net.URI;
 import java.time.Instant;
@@ -20,7 +21,11 @@ interface Bucket {
   record Stored(StorageKey key, long size, Instant modified, String etag) {}
 
   /** A request's body. Each attempt opens it anew, and closes it. */
-  record Payload(long length, Supplier<InputStream> bytes) {}
+  record Payload(long length, Supplier<InputStream> bytes) {
+    static Payload of(byte[] content) {
+      return new Payload(content.length, () -> new ByteArrayInputStream(content));
+    }
+  }
 
   record Multipart(StorageKey key, String id) {}
 

@@ -9,7 +9,7 @@ package dev.berth.storage.s3;
 record PartSizes(
     long partBytes, int maxParts, long copyPartBytes, long copyThreshold, int copiesAtOnce) {
   static final int S3_MAX_PARTS = 10_000;
-  static final long S3_MAX_COPY_BYTES = 5L << 30;
+  private static final long S3_MAX_COPY_BYTES = 5L << 30;
 
   boolean fitsOneCopy(long bytes) {
     return bytes <= Math.min(copyThreshold, S3_MAX_COPY_BYTES);

@@ -13,7 +13,6 @@ import dev.berth.storage.driver.StoreUnavailableException;
 import dev.berth.storage.driver.Transfer;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
-import java.io.ByteArrayInputStream;
 import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
@@ -100,17 +99,17 @@ public final class S3Driver implements Driver {
 
   @Override
   public Future<Void> write(StorageKey key, byte[] content) {
-    return tell(() -> bucket.put(key, payload(content)));
+    return tell(() -> bucket.put(key, Bucket.Payload.of(content)));
   }
 
   @Override
   public Future<Void> create(StorageKey key, byte[] content) {
-    return tell(() -> bucket.putIfAbsent(key, payload(content)));
+    return tell(() -> bucket.putIfAbsent(key, Bucket.Payload.of(content)));
   }
 
   @Override
   public Future<Void> postOnce(StorageKey key, byte[] content) {
-    return tell(() -> bucket.putOnce(key, payload(content)));
+    return tell(() -> bucket.putOnce(key, Bucket.Payload.of(content)));
   }
 
   @Override
@@ -229,10 +228,6 @@ public final class S3Driver implements Driver {
           return true;
         })
         .mapEmpty();
-  }
-
-  private static Bucket.Payload payload(byte[] content) {
-    return new Bucket.Payload(content.length, () -> new ByteArrayInputStream(content));
   }
 
   private static Entry entry(Bucket.Stored stored) {

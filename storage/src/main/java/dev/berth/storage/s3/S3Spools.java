@@ -6,7 +6,6 @@ import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
-import java.io.ByteArrayInputStream;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -30,7 +29,7 @@ final class S3Spools {
   }
 
   Future<Void> create(SpoolKey key, byte[] label) {
-    return requests.run(() -> put(key.label(), label));
+    return requests.run(() -> bucket.put(key.label(), Bucket.Payload.of(label)));
   }
 
   Future<Optional<Long>> size(SpoolKey key) {
@@ -73,7 +72,7 @@ final class S3Spools {
 
   /** Blocks. */
   void save(SpoolKey key, SpoolState state) {
-    put(stateKey(key), state.encode(key.directory()));
+    bucket.put(stateKey(key), Bucket.Payload.of(state.encode(key.directory())));
   }
 
   void release(SpoolKey key) {
@@ -102,9 +101,5 @@ final class S3Spools {
         .get(stateKey(key), SpoolState.MAX_BYTES)
         .map(bytes -> SpoolState.decode(bytes, key.directory()))
         .or(() -> bucket.head(key.label()).map(label -> SpoolState.empty(sizes.partBytes())));
-  }
-
-  private void put(StorageKey key, byte[] bytes) {
-    bucket.put(key, new Bucket.Payload(bytes.length, () -> new ByteArrayInputStream(bytes)));
   }
 }

@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
  * written late, never early.
  */
 public final class StoredPullTimes implements PullTimes {
-  static final int MAX_REMEMBERED = 100_000;
+  private static final int MAX_REMEMBERED = 100_000;
   private static final int WRITES_AT_ONCE = 8;
   private static final byte[] EMPTY = new byte[0];
   private static final Logger LOG = LoggerFactory.getLogger(StoredPullTimes.class);
