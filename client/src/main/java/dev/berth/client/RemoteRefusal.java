@@ -27,6 +27,16 @@ public final class RemoteRefusal extends RemoteException {
     return failure instanceof RemoteRefusal refusal && refusal.status == 404;
   }
 
+  /**
+   * Whether a copy may be dropped on this answer. A load balancer with nothing behind it answers
+   * 404 too. Only a registry adds an error code, and never to a HEAD.
+   */
+  public static boolean isGone(Throwable failure) {
+    return failure instanceof RemoteRefusal refusal
+        && refusal.status == 404
+        && !refusal.code.isEmpty();
+  }
+
   /** Empty for a 404. */
   public static <T> Future<Optional<T>> ifFound(Future<T> call) {
     return call.map(Optional::of)

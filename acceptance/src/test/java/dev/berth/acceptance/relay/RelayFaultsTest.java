@@ -84,6 +84,23 @@ class RelayFaultsTest {
   }
 
   @Test
+  void aLoadBalancers404ErasesNoCopy() throws Exception {
+    Image image = images.image();
+    String manifest = "/v2/" + REPO + "/manifests/" + image.digest();
+    String layer = "/v2/" + REPO + "/blobs/" + image.blobs().get(0).digest();
+    upstream.put("app", "1", image);
+    client.pull(REPO, "1");
+    upstream.on("*", "", call -> call.reply(404, "default backend"));
+
+    expect(404, client.send("DELETE", manifest));
+    expect(404, client.send("DELETE", layer));
+    expect(404, client.send("HEAD", layer));
+    expect(200, client.send("HEAD", manifest));
+
+    assertThat(client.pull(REPO, "1")).isEqualTo(image);
+  }
+
+  @Test
   void aBrokenStreamIsSentAgainFromTheStore() throws Exception {
     upstream.on("PATCH", "/uploads/", 1, MockUpstream.Call::drop);
 

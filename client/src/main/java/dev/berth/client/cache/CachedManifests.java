@@ -183,10 +183,6 @@ final class CachedManifests {
                     : obtain(new Wanted(tagged.repo(), digest, List.of(tagged.tag()), stamp)));
   }
 
-  /**
-   * A load balancer with nothing behind it answers 404 too. Only a registry adds an error code, and
-   * only to a GET.
-   */
   private Future<Digest> confirmGone(Tagged tagged) {
     return upstream
         .remote()
@@ -194,9 +190,7 @@ final class CachedManifests {
         .map(Manifest::digest)
         .recover(
             failure -> {
-              if (!(failure instanceof RemoteRefusal refusal)
-                  || refusal.status() != 404
-                  || refusal.code().isEmpty()) {
+              if (!RemoteRefusal.isGone(failure)) {
                 return Future.failedFuture(failure);
               }
               return copies

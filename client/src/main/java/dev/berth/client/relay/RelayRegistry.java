@@ -50,7 +50,13 @@ public final class RelayRegistry extends ForwardingRegistry {
   @Override
   public Future<Long> statBlob(RepoName repo, Digest digest) {
     return refusals.explain(
-        forgetIfAbsent(repo, digest, remote.statBlob(upstream.remoteName(repo), digest)),
+        remote
+            .statBlob(upstream.remoteName(repo), digest)
+            .recover(
+                failure ->
+                    RemoteRefusal.isNotFound(failure)
+                        ? doubtBlob(repo, digest).transform(either -> Future.failedFuture(failure))
+                        : Future.failedFuture(failure)),
         BLOB_UNKNOWN);
   }
 
@@ -65,14 +71,7 @@ public final class RelayRegistry extends ForwardingRegistry {
         .transform(
             head ->
                 head.failed() && RemoteRefusal.isNotFound(head.cause())
-                    ? manifests
-                        .forgetCopy(repo, digest)
-                        .compose(
-                            stays ->
-                                stays
-                                    ? super.statManifest(repo, digest)
-                                    : Future.failedFuture(
-                                        MANIFEST_UNKNOWN.because(digest.toString())))
+                    ? doubtManifest(repo, digest)
                     : super.statManifest(repo, digest));
   }
 
@@ -94,7 +93,7 @@ public final class RelayRegistry extends ForwardingRegistry {
   @Override
   public Future<Void> deleteBlob(RepoName repo, Digest digest) {
     return refusals.explain(
-        forgetIfAbsent(repo, digest, remote.deleteBlob(upstream.remoteName(repo), digest))
+        forgetIfGone(repo, digest, remote.deleteBlob(upstream.remoteName(repo), digest))
             .compose(deleted -> forget(repo, digest))
             .mapEmpty(),
         BLOB_UNKNOWN);
@@ -135,10 +134,43 @@ public final class RelayRegistry extends ForwardingRegistry {
     return refusals.explain(manifests.delete(repo, reference), MANIFEST_UNKNOWN);
   }
 
-  private <T> Future<T> forgetIfAbsent(RepoName repo, Digest digest, Future<T> call) {
+  /**
+   * After a HEAD's 404. If there is a copy to lose, a GET tells whether the 404 is a registry's.
+   */
+  private Future<Manifest> doubtManifest(RepoName repo, Digest digest) {
+    return local
+        .statManifest(repo, digest)
+        .compose(
+            copy ->
+                remote
+                    .manifest(upstream.remoteName(repo), digest)
+                    .timeout(MANIFEST_CHECK_SECONDS, SECONDS)
+                    .transform(
+                        got ->
+                            got.failed() && RemoteRefusal.isGone(got.cause())
+                                ? manifests.forgetCopy(repo, digest)
+                                : Future.succeededFuture(true)))
+        .compose(
+            stays ->
+                stays
+                    ? super.statManifest(repo, digest)
+                    : Future.failedFuture(MANIFEST_UNKNOWN.because(digest.toString())));
+  }
+
+  /** As {@link #doubtManifest}. */
+  private Future<?> doubtBlob(RepoName repo, Digest digest) {
+    return local
+        .statBlob(repo, digest)
+        .compose(
+            size ->
+                forgetIfGone(repo, digest, remote.openBlob(upstream.remoteName(repo), digest, 0)))
+        .onSuccess(there -> there.bytes().close());
+  }
+
+  private <T> Future<T> forgetIfGone(RepoName repo, Digest digest, Future<T> call) {
     return call.recover(
         failure ->
-            RemoteRefusal.isNotFound(failure)
+            RemoteRefusal.isGone(failure)
                 ? forgetCopy(repo, digest).compose(gone -> Future.failedFuture(failure))
                 : Future.failedFuture(failure));
   }

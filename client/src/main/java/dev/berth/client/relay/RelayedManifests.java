@@ -118,7 +118,7 @@ final class RelayedManifests {
                 .compose(
                     deleted -> forget(repo, reference),
                     failure ->
-                        RemoteRefusal.isNotFound(failure)
+                        RemoteRefusal.isGone(failure)
                             ? forgetCopy(repo, reference)
                                 .compose(gone -> Future.failedFuture(failure))
                             : Future.failedFuture(failure)));
