@@ -4,10 +4,12 @@ import static dev.berth.cli.Ran.berth;
 import static dev.berth.cli.Ran.mode;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.berth.auth.issue.Encodings;
 import dev.berth.auth.pem.Pem;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.KeyPairGenerator;
 import java.util.Base64;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -37,13 +39,17 @@ class KeyCommandTest {
   }
 
   @Test
-  void namesWhatIsWrong() throws IOException {
+  void namesWhatIsWrong() throws Exception {
     Path file = dir.resolve("key");
 
     berth("key", file).fails(1, "--new makes a key");
     berth("key", file, "--type", "rsa").fails(2, "need --new");
     berth("key", Files.writeString(file, "hello")).fails(1, file.toString());
     Files.writeString(file, "-----BEGIN PUBLIC KEY-----\n!!!\n-----END PUBLIC KEY-----");
-    berth("key", file).fails(1, "not a public key");
+    berth("key", file).fails(1, "PEM block 1 is not valid Base64");
+    KeyPairGenerator weak = KeyPairGenerator.getInstance("RSA");
+    weak.initialize(1024);
+    Files.writeString(file, Encodings.pem(weak.generateKeyPair()));
+    berth("key", file).fails(1, file + ": a key for tokens must be RSA of 2048 bits or more");
   }
 }

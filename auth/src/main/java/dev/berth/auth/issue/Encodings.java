@@ -2,20 +2,15 @@ package dev.berth.auth.issue;
 
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.StringReader;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
 import java.security.KeyStore;
-import java.security.PublicKey;
 import java.security.cert.Certificate;
 import java.security.cert.X509CRL;
 import java.security.cert.X509Certificate;
 import java.util.Base64;
 import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509TrustManager;
-import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
-import org.bouncycastle.openssl.PEMParser;
-import org.bouncycastle.openssl.jcajce.JcaPEMKeyConverter;
 
 /** Keys, certificates and lists in the forms that clients read. */
 public final class Encodings {
@@ -48,16 +43,6 @@ public final class Encodings {
   private static String pem(String label, byte[] der) {
     String body = Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(der);
     return "-----BEGIN " + label + "-----\n" + body + "\n-----END " + label + "-----\n";
-  }
-
-  /** Reads a {@code PUBLIC KEY} block. */
-  public static PublicKey publicKey(String pem) throws IOException {
-    try (PEMParser parser = new PEMParser(new StringReader(pem))) {
-      if (parser.readObject() instanceof SubjectPublicKeyInfo key) {
-        return new JcaPEMKeyConverter().getPublicKey(key);
-      }
-      throw new IOException("the first PEM block is not a public key");
-    }
   }
 
   /** PKCS#12, for {@code javax.net.ssl.keyStore}. */

@@ -1,6 +1,7 @@
 package dev.berth.auth.pem;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
 import java.security.KeyPair;
@@ -32,6 +33,8 @@ import org.bouncycastle.crypto.params.Ed25519PrivateKeyParameters;
 /** Turns a private key in any of its usual forms into the JDK's keys, deriving the public one. */
 final class KeyPairs {
   private static final ASN1ObjectIdentifier ED25519 = new ASN1ObjectIdentifier("1.3.101.112");
+  private static final AlgorithmIdentifier RSA =
+      new AlgorithmIdentifier(PKCSObjectIdentifiers.rsaEncryption, DERNull.INSTANCE);
   private static final Map<ASN1ObjectIdentifier, String> ALGORITHMS =
       Map.of(
           PKCSObjectIdentifiers.rsaEncryption,
@@ -79,6 +82,15 @@ final class KeyPairs {
     }
   }
 
+  /** A PKCS#1 public key, under the name of its algorithm, as the JDK wants it. */
+  static byte[] labelledRsa(byte[] pkcs1) {
+    try {
+      return new SubjectPublicKeyInfo(RSA, pkcs1).getEncoded();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   private static PrivateKeyInfo pkcs8(PemBlock block) throws IOException {
     byte[] der = block.der();
     if (der.length == 0) {
@@ -86,10 +98,7 @@ final class KeyPairs {
     }
     return switch (block.type()) {
       case "PRIVATE KEY" -> PrivateKeyInfo.getInstance(der);
-      case "RSA PRIVATE KEY" ->
-          new PrivateKeyInfo(
-              new AlgorithmIdentifier(PKCSObjectIdentifiers.rsaEncryption, DERNull.INSTANCE),
-              RSAPrivateKey.getInstance(der));
+      case "RSA PRIVATE KEY" -> new PrivateKeyInfo(RSA, RSAPrivateKey.getInstance(der));
       case "EC PRIVATE KEY" -> {
         var sec1 = org.bouncycastle.asn1.sec.ECPrivateKey.getInstance(der);
         yield new PrivateKeyInfo(

@@ -15,6 +15,7 @@ import java.security.cert.CertificateFactory;
 import java.security.cert.X509CRL;
 import java.security.cert.X509Certificate;
 import java.security.spec.X509EncodedKeySpec;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -25,12 +26,17 @@ import javax.net.ssl.TrustManagerFactory;
  * its chain, and throws {@link ConfigException} if it finds none of its own kind or a broken one.
  */
 public final class Pem {
+  private static final String CERTIFICATE = "CERTIFICATE";
+  private static final String PRIVATE_KEY = "PRIVATE KEY";
+  private static final String PUBLIC_KEY = "PUBLIC KEY";
+  private static final String RSA_PUBLIC_KEY = "RSA PUBLIC KEY";
+
   private Pem() {}
 
   /** In the file's order, and never empty. */
   public static List<X509Certificate> certificates(Path file) {
     return readAll(
-        file, "CERTIFICATE", (x509, der) -> (X509Certificate) x509.generateCertificate(der));
+        file, CERTIFICATE, (x509, der) -> (X509Certificate) x509.generateCertificate(der));
   }
 
   /** Never empty. The signatures are not checked. */
@@ -41,27 +47,33 @@ public final class Pem {
   /** The file's first private key: RSA, EC or Ed25519, in PKCS#8, PKCS#1 or SEC1 form. */
   public static KeyPair keyPair(Path file) {
     return PemBlock.read(file).stream()
-        .filter(block -> block.type().endsWith("PRIVATE KEY"))
+        .filter(block -> block.type().endsWith(PRIVATE_KEY))
         .findFirst()
         .map(KeyPairs::of)
-        .orElseThrow(() -> missing(file, "PRIVATE KEY"));
+        .orElseThrow(() -> missing(file, PRIVATE_KEY));
   }
 
   /** RSA, EC and Ed25519 keys, in the file's order. Never empty. */
   public static List<PublicKey> publicKeys(Path file) {
-    List<PublicKey> keys =
-        PemBlock.read(file).stream()
-            .filter(block -> block.type().equals("PUBLIC KEY"))
-            .map(Pem::publicKey)
-            .toList();
-    if (keys.isEmpty()) {
-      throw missing(file, "PUBLIC KEY");
+    return blocks(file, PUBLIC_KEY, RSA_PUBLIC_KEY).stream().map(Pem::publicKey).toList();
+  }
+
+  /** The first public key, or else that of the private key, or else of the first certificate. */
+  public static PublicKey anyPublicKey(Path file) {
+    List<String> types = PemBlock.read(file).stream().map(PemBlock::type).toList();
+    if (types.stream().anyMatch(type -> type.endsWith(PUBLIC_KEY))) {
+      return publicKeys(file).get(0);
     }
-    return keys;
+    return types.stream().anyMatch(type -> type.endsWith(CERTIFICATE))
+            && types.stream().noneMatch(type -> type.endsWith(PRIVATE_KEY))
+        ? certificates(file).get(0).getPublicKey()
+        : keyPair(file).getPublic();
   }
 
   private static PublicKey publicKey(PemBlock block) {
-    var encoded = new X509EncodedKeySpec(block.der());
+    var encoded =
+        new X509EncodedKeySpec(
+            block.type().equals(RSA_PUBLIC_KEY) ? KeyPairs.labelledRsa(block.der()) : block.der());
     for (String algorithm : List.of("EC", "RSA", "Ed25519")) {
       try {
         return KeyFactory.getInstance(algorithm).generatePublic(encoded);
@@ -74,6 +86,11 @@ public final class Pem {
 
   public static boolean matches(KeyPair key, X509Certificate certificate) {
     return Arrays.equals(key.getPublic().getEncoded(), certificate.getPublicKey().getEncoded());
+  }
+
+  public static boolean isValidAt(X509Certificate certificate, Instant now) {
+    return !now.isBefore(certificate.getNotBefore().toInstant())
+        && !now.isAfter(certificate.getNotAfter().toInstant());
   }
 
   /** Trusts these authorities alone, and none of the JVM's. */
@@ -106,20 +123,41 @@ public final class Pem {
 
   private static <T> List<T> readAll(Path file, String type, Parser<T> parser) {
     List<T> found = new ArrayList<>();
+    for (PemBlock block : blocks(file, type)) {
+      try {
+        InputStream der = derStream(block.der());
+        found.add(parser.parse(CertificateFactory.getInstance("X.509"), der));
+      } catch (GeneralSecurityException e) {
+        throw block.mistake("is not a well-formed " + type + ": " + e.getMessage());
+      }
+    }
+    return List.copyOf(found);
+  }
+
+  /**
+   * Never empty. The same thing in another form is refused, since it would be dropped unseen.
+   * OpenSSL's TRUSTED CERTIFICATE is not read, as what follows the certificate may say "distrust".
+   */
+  private static List<PemBlock> blocks(Path file, String type, String... alsoRead) {
+    List<PemBlock> found = new ArrayList<>();
     for (PemBlock block : PemBlock.read(file)) {
-      if (block.type().equals(type)) {
-        try {
-          InputStream der = derStream(block.der());
-          found.add(parser.parse(CertificateFactory.getInstance("X.509"), der));
-        } catch (GeneralSecurityException e) {
-          throw block.mistake("is not a well-formed " + type + ": " + e.getMessage());
-        }
+      if (block.type().equals(type) || List.of(alsoRead).contains(block.type())) {
+        found.add(block);
+      } else if (block.type().matches("[A-Z0-9 ]{1,20} " + type)) {
+        throw block.mistake(
+            "starts with BEGIN %s, where BEGIN %s is needed%s"
+                .formatted(
+                    block.type(),
+                    type,
+                    type.equals(CERTIFICATE)
+                        ? "; convert each such block with: openssl x509 -in OLD -out NEW"
+                        : ""));
       }
     }
     if (found.isEmpty()) {
       throw missing(file, type);
     }
-    return List.copyOf(found);
+    return found;
   }
 
   private static ConfigException missing(Path file, String type) {

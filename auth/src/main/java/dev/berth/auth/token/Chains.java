@@ -29,7 +29,7 @@ final class Chains {
   static Leaf validate(Object x5c, List<X509Certificate> bundle, Instant now) {
     List<X509Certificate> chain = parse(x5c);
     X509Certificate leaf = chain.get(0);
-    if (!isCurrent(leaf, now)) {
+    if (!Pem.isValidAt(leaf, now)) {
       throw Jws.refusal("has an x5c certificate that has expired or is not yet valid");
     }
     List<X509Certificate> path = chain.stream().takeWhile(each -> !bundle.contains(each)).toList();
@@ -49,7 +49,7 @@ final class Chains {
     // The validator takes an anchor on trust, though it may have expired or be no CA at all.
     Set<TrustAnchor> anchors =
         bundle.stream()
-            .filter(root -> isCurrent(root, now))
+            .filter(root -> Pem.isValidAt(root, now))
             .filter(root -> root.getVersion() < 3 || root.getBasicConstraints() >= path.size() - 1)
             .map(root -> new TrustAnchor(root, null))
             .collect(Collectors.toSet());
@@ -66,11 +66,6 @@ final class Chains {
     } catch (GeneralSecurityException e) {
       throw Jws.refusal("has an x5c chain that does not lead to a valid CA in rootcertbundle");
     }
-  }
-
-  private static boolean isCurrent(X509Certificate certificate, Instant now) {
-    return !now.isBefore(certificate.getNotBefore().toInstant())
-        && !now.isAfter(certificate.getNotAfter().toInstant());
   }
 
   private static List<X509Certificate> parse(Object x5c) {

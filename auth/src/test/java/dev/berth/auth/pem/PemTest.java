@@ -8,9 +8,13 @@ import dev.berth.auth.issue.Encodings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.KeyPairGenerator;
+import java.security.PublicKey;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
+import java.util.Base64;
 import java.util.List;
+import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -50,5 +54,35 @@ class PemTest {
       Path file = Files.write(dir.resolve("f"), der);
       assertThatThrownBy(() -> Pem.certificates(file)).hasMessageContaining("such as DER");
     }
+  }
+
+  @Test
+  void refusesACertificateInAnotherFormEvenBesideAGoodOne() {
+    for (String type : List.of("TRUSTED CERTIFICATE", "X509 CERTIFICATE")) {
+      assertThatThrownBy(() -> read(block + block.replace("CERTIFICATE", type)))
+          .hasMessageContaining("PEM block 2 starts with BEGIN " + type)
+          .hasMessageContaining("openssl x509");
+    }
+  }
+
+  @Test
+  void passesOverASigningRequest() throws IOException {
+    assertThat(read(block.replace("CERTIFICATE", "CERTIFICATE REQUEST") + block))
+        .containsExactly(ca.certificate());
+  }
+
+  @Test
+  void readsAnRsaPublicKeyInEitherForm() throws Exception {
+    PublicKey key = KeyPairGenerator.getInstance("RSA").generateKeyPair().getPublic();
+    byte[] pkcs1 = SubjectPublicKeyInfo.getInstance(key.getEncoded()).getPublicKeyData().getBytes();
+    String form = "-----BEGIN %1$s-----%n%2$s%n-----END %1$s-----%n";
+    Path file =
+        Files.writeString(
+            dir.resolve("f"),
+            form.formatted("RSA PUBLIC KEY", Base64.getEncoder().encodeToString(pkcs1))
+                + form.formatted(
+                    "PUBLIC KEY", Base64.getEncoder().encodeToString(key.getEncoded())));
+
+    assertThat(Pem.publicKeys(file)).containsExactly(key, key);
   }
 }

@@ -5,7 +5,7 @@ import dev.berth.auth.issue.Encodings;
 import dev.berth.auth.issue.KeyType;
 import dev.berth.auth.pem.Pem;
 import dev.berth.auth.token.KeyIds;
-import dev.berth.config.TextFiles;
+import dev.berth.config.ConfigException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,7 +22,6 @@ import picocli.CommandLine.Parameters;
     name = "key",
     description = "Print a key's public JWK and both of its ids. With --new, make the key first.")
 public final class KeyCommand extends SetupCommand {
-  private static final int MAX_BYTES = 1 << 20;
 
   @Parameters(paramLabel = "FILE", description = "A PEM private key, public key or certificate.")
   Path file = Path.of("");
@@ -53,7 +52,7 @@ public final class KeyCommand extends SetupCommand {
       out().println("JWK: " + jwk);
       out().println("Key id for distribution 3 (RFC 7638): " + KeyIds.thumbprint(key));
       out().println("Key id for distribution 2 (libtrust): " + KeyIds.libtrust(key));
-    } catch (IllegalArgumentException e) {
+    } catch (ConfigException | IllegalArgumentException e) {
       throw new CommandException(file + ": " + e.getMessage());
     }
   }
@@ -73,16 +72,6 @@ public final class KeyCommand extends SetupCommand {
     if (Files.notExists(file)) {
       throw new CommandException(file + ": no such file; --new makes a key");
     }
-    String text = TextFiles.read(file, MAX_BYTES);
-    if (text.contains("PUBLIC KEY-----")) {
-      try {
-        return Encodings.publicKey(text);
-      } catch (IOException | IllegalArgumentException | IllegalStateException e) {
-        throw new CommandException(file + ": not a public key: " + e.getMessage());
-      }
-    }
-    return text.contains("CERTIFICATE-----") && !text.contains("PRIVATE KEY-----")
-        ? Pem.certificates(file).get(0).getPublicKey()
-        : Pem.keyPair(file).getPublic();
+    return Pem.anyPublicKey(file);
   }
 }

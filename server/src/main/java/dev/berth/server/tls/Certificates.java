@@ -27,11 +27,6 @@ final class Certificates {
             UNPRINTABLE.matcher(start).replaceAll("?"), certificate.getSerialNumber().toString(16));
   }
 
-  static boolean isValidAt(X509Certificate certificate, Instant now) {
-    return !now.isBefore(certificate.getNotBefore().toInstant())
-        && !now.isAfter(certificate.getNotAfter().toInstant());
-  }
-
   static void warnAboutDates(Path file, List<X509Certificate> certificates) {
     Instant now = Instant.now();
     for (X509Certificate certificate : certificates) {

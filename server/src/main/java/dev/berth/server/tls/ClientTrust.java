@@ -38,14 +38,14 @@ final class ClientTrust {
     if (chain.stream().anyMatch(this::isRevoked)) {
       return Optional.of(isRevoked(own) ? "is revoked" : "comes from a revoked CA");
     }
-    if (!Certificates.isValidAt(own, now)) {
+    if (!Pem.isValidAt(own, now)) {
       return Optional.of(
           "is valid only from %s to %s"
               .formatted(own.getNotBefore().toInstant(), own.getNotAfter().toInstant()));
     }
     // PKIX takes an anchor on trust, whatever its dates.
     List<X509Certificate> anchors =
-        unrevoked.stream().filter(authority -> Certificates.isValidAt(authority, now)).toList();
+        unrevoked.stream().filter(authority -> Pem.isValidAt(authority, now)).toList();
     return !anchors.isEmpty() && chainsTo(anchors, chain)
         ? Optional.empty()
         : Optional.of("is not a client certificate of a valid CA in http.tls.clientcas");
