@@ -19,8 +19,24 @@ import org.slf4j.LoggerFactory;
  * Follows the config file. Users, groups, access rules and repository rules change at once; the
  * rest needs a restart.
  */
-record ConfigReload(FileWatcher watcher, Config running, Gate gate, CurrentRules rules) {
+final class ConfigReload {
   private static final Logger LOG = LoggerFactory.getLogger(ConfigReload.class);
+
+  private final FileWatcher watcher;
+  private final Config running;
+  private final Gate gate;
+  private final CurrentRules rules;
+
+  /** Whether the gate has an access list now. An earlier reload may have brought or removed it. */
+  private boolean restricted;
+
+  ConfigReload(FileWatcher watcher, Config running, Gate gate, CurrentRules rules) {
+    this.watcher = watcher;
+    this.running = running;
+    this.gate = gate;
+    this.rules = rules;
+    this.restricted = hasRules(running);
+  }
 
   void follow(Path file, Map<String, String> env) {
     // A pipe cannot be read twice.
@@ -35,17 +51,19 @@ record ConfigReload(FileWatcher watcher, Config running, Gate gate, CurrentRules
     }
   }
 
-  private void take(Config config) {
-    if (!fixedPart(config).equals(fixedPart(running))) {
-      // With no list, the users of an htpasswd file that is no longer named could do everything.
-      if (hasRules(running) && !hasRules(config)) {
-        throw new ConfigException(
-            "removing the access list along with other changes needs a restart");
-      }
-      LOG.warn("the config has changes beside users, groups and rules; they need a restart");
+  synchronized void take(Config config) {
+    boolean needsRestart = !fixedPart(config).equals(fixedPart(running));
+    // With no list, the users of an htpasswd file that is no longer named could do everything.
+    if (needsRestart && restricted && !hasRules(config)) {
+      throw new ConfigException(
+          "removing the access list along with other changes needs a restart");
     }
     rules.replace(repositoryRules(config));
     gate.reload(config.auth());
+    restricted = running.auth() instanceof AuthConfig.Builtin && hasRules(config);
+    if (needsRestart) {
+      LOG.warn("the config has changes beside users, groups and rules; they need a restart");
+    }
   }
 
   /** They were checked against the file's other sections, which may not be the running ones. */
