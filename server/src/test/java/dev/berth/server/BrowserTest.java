@@ -294,6 +294,23 @@ class BrowserTest {
         "app:v1 is immutable");
   }
 
+  @Test
+  void anImmutableTagThatPinsItsImageIsListedAndKeepsTheRepositoryWhole() {
+    BrowsedStore at = open(DELETES, "repositories: [{match: [app], immutable: ['sha256-*']}]");
+    String pin = at.image(APP, "one", "latest").digest().referrersTag().name();
+    at.image(APP, "one", pin);
+    String reason = "app:" + pin + " is immutable";
+
+    assertThatThrownBy(() -> at.browser.deleteRepository(ADMIN, APP, at.store.registry()).await())
+        .hasMessageContaining(pin);
+    assertThat(at.store.registry().tags(APP, PageRequest.ALL).await().entries()).hasSize(2);
+    TagList list = tags(at, ADMIN, Sort.VERSION);
+    assertThat(list.deleteRefusal()).contains(reason);
+    assertThat(list.tags()).extracting(TagList.Row::name).containsExactly(pin, "latest");
+    assertThat(list.tags().get(0).deleteRefusal()).contains(reason);
+    assertThat(at.browser.image(ADMIN, APP, new Tag(pin)).await().deleteRefusal()).contains(reason);
+  }
+
   private static void assertRefused(BrowsedStore at, Viewer viewer, String reason) {
     assertThat(tags(at, viewer, Sort.DATE).deleteRefusal()).contains(reason);
     assertThatThrownBy(() -> at.browser.deleteRepository(viewer, APP, at.store.registry()).await())

@@ -5,6 +5,7 @@ import dev.berth.config.RepositoryRules;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
 import dev.berth.oci.AttachedTag;
+import dev.berth.oci.Digest;
 import dev.berth.oci.Reference;
 import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
@@ -46,15 +47,23 @@ record Deletes(Config config, Supplier<RepositoryRules> rules) {
         .map(upstream -> ApiError.UNSUPPORTED.because(repo + " is cached from an upstream"));
   }
 
+  /** By the name alone, which does not tell whether the tag pins its image. */
   Optional<ApiException> refusal(Viewer viewer, RepoName repo, Tag tag) {
-    return refusal(viewer, repo).or(() -> immutable(repo, tag));
+    return refusal(viewer, repo)
+        .or(
+            () ->
+                rules.get().isImmutable(repo, tag)
+                    ? Optional.of(immutable(repo, tag))
+                    : Optional.empty());
+  }
+
+  Optional<ApiException> refusal(Viewer viewer, RepoName repo, Tag tag, Digest target) {
+    return refusal(viewer, repo).or(() -> immutable(repo, tag, target));
   }
 
   Optional<ApiException> refusal(Viewer viewer, Summary summary) {
     return refusal(viewer, summary.repo())
-        .or(
-            () ->
-                summary.anImmutableTag(rules.get()).flatMap(tag -> immutable(summary.repo(), tag)));
+        .or(() -> summary.anImmutableTag(rules.get()).map(tag -> immutable(summary.repo(), tag)));
   }
 
   /**
@@ -69,7 +78,9 @@ record Deletes(Config config, Supplier<RepositoryRules> rules) {
             .sorted(Comparator.comparing(tag -> AttachedTag.parse(tag.name()).isPresent()))
             .toList();
     Optional<ApiException> refusal =
-        tags.stream().flatMap(tag -> immutable(repo, tag).stream()).findFirst();
+        contents.tags().stream()
+            .flatMap(each -> immutable(repo, each.tag(), each.digest()).stream())
+            .findFirst();
     if (refusal.isPresent()) {
       return Future.failedFuture(refusal.get());
     }
@@ -80,10 +91,14 @@ record Deletes(Config config, Supplier<RepositoryRules> rules) {
         .map(new Deleted(tags.size(), contents.manifests().size()));
   }
 
-  private Optional<ApiException> immutable(RepoName repo, Tag tag) {
-    return rules.get().isImmutable(repo, tag)
-        ? Optional.of(ApiError.DENIED.because("the tag " + repo + ":" + tag + " is immutable"))
+  private Optional<ApiException> immutable(RepoName repo, Tag tag, Digest target) {
+    return rules.get().isImmutable(repo, tag, target)
+        ? Optional.of(immutable(repo, tag))
         : Optional.empty();
+  }
+
+  private static ApiException immutable(RepoName repo, Tag tag) {
+    return ApiError.DENIED.because("the tag " + repo + ":" + tag + " is immutable");
   }
 
   private static <T> Future<T> unlessGone(Throwable failure) {

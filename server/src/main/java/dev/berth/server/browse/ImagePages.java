@@ -73,7 +73,7 @@ record ImagePages(Registry local, Images images, Deletes deletes) {
                       .orElse(summary.pushed(manifest.digest())),
                   signature.result(),
                   reference instanceof Tag tag
-                      ? Deletes.text(deletes.refusal(viewer, repo, tag))
+                      ? Deletes.text(deletes.refusal(viewer, repo, tag, manifest.digest()))
                       : "only a tag or a whole repository can be deleted here",
                   manifest.subject().orElse(null),
                   tags.stream().limit(MAX_TAGS).map(tag -> tag.tag().name()).toList(),

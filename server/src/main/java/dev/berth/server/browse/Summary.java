@@ -47,7 +47,9 @@ final class Summary {
             .map(digest -> digest.referrersTag().name())
             .collect(Collectors.toSet());
     for (Tagged tag : contents.tags()) {
+      // A tag that spells its own manifest's digest pins that image, and attaches nothing.
       AttachedTag.parse(tag.tag().name())
+          .filter(any -> !tag.digest().referrersTag().equals(tag.tag()))
           .map(AttachedTag::subject)
           .filter(stored::contains)
           .ifPresentOrElse(subjectsOfTags::add, () -> byDate.add(tag));
@@ -101,8 +103,8 @@ final class Summary {
           new Verdict(
               rules,
               byDate.stream()
+                  .filter(each -> rules.isImmutable(repo, each.tag(), each.digest()))
                   .map(Tagged::tag)
-                  .filter(tag -> rules.isImmutable(repo, tag))
                   .findFirst());
       fixedTag = known;
     }

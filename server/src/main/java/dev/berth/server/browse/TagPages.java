@@ -85,7 +85,7 @@ record TagPages(
 
   private Future<TagList.Row> row(Viewer viewer, Summary summary, Tagged tag) {
     RepoName repo = summary.repo();
-    String refusal = Deletes.text(deletes.refusal(viewer, repo, tag.tag()));
+    String refusal = Deletes.text(deletes.refusal(viewer, repo, tag.tag(), tag.digest()));
     Function<Kind, Future<TagList.Row>> blank =
         kind ->
             Future.succeededFuture(
