@@ -21,12 +21,16 @@ import org.slf4j.LoggerFactory;
 /**
  * Loads files again when they change. It polls, which also works on network mounts and through the
  * symbolic links by which Kubernetes swaps a Secret. A file is loaded once it has looked the same
- * twice, so that one caught half-written is not taken for whole.
+ * twice, so that one caught half-written is not taken for whole. A load that failed is tried again
+ * now and then, since its cause may lie elsewhere: a file that it names, or a lack of descriptors.
  */
 public final class FileWatcher implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(FileWatcher.class);
 
+  private static final Duration RETRY_AFTER = Duration.ofSeconds(30);
+
   private final Duration interval;
+  private final Duration retryAfter;
   private final List<Watch<?>> watches = new CopyOnWriteArrayList<>();
   private final ScheduledExecutorService thread =
       Executors.newSingleThreadScheduledExecutor(
@@ -38,7 +42,12 @@ public final class FileWatcher implements AutoCloseable {
   private @Nullable ScheduledFuture<?> polling;
 
   public FileWatcher(Duration interval) {
+    this(interval, RETRY_AFTER);
+  }
+
+  FileWatcher(Duration interval, Duration retryAfter) {
     this.interval = interval;
+    this.retryAfter = retryAfter;
   }
 
   /**
@@ -58,7 +67,10 @@ public final class FileWatcher implements AutoCloseable {
       long millis = interval.toMillis();
       polling =
           thread.scheduleWithFixedDelay(
-              () -> watches.forEach(Watch::poll), millis, millis, TimeUnit.MILLISECONDS);
+              () -> watches.forEach(each -> each.poll(retryAfter)),
+              millis,
+              millis,
+              TimeUnit.MILLISECONDS);
     }
     return () -> watch.value;
   }
@@ -75,6 +87,8 @@ public final class FileWatcher implements AutoCloseable {
     private List<String> loaded;
     private List<String> lastSeen;
     private volatile T value;
+    private @Nullable String failure;
+    private long triedAt;
 
     Watch(List<Path> files, Supplier<T> loader, Consumer<T> onReload) {
       this.files = files;
@@ -85,22 +99,30 @@ public final class FileWatcher implements AutoCloseable {
       value = loader.get();
     }
 
-    void poll() {
+    void poll(Duration retryAfter) {
       List<String> now = looks(files);
       boolean steady = now.equals(lastSeen);
       lastSeen = now;
-      if (!steady || now.equals(loaded)) {
+      boolean changed = !now.equals(loaded);
+      boolean retry = failure != null && System.nanoTime() - triedAt >= retryAfter.toNanos();
+      if (!steady || !(changed || retry)) {
         return;
       }
       loaded = now;
+      triedAt = System.nanoTime();
       try {
         T fresh = loader.get();
         onReload.accept(fresh);
         value = fresh;
+        failure = null;
         LOG.info("reloaded {}", files);
       } catch (RuntimeException | StackOverflowError | LinkageError e) {
         // Anything that escaped would end the polling of every file, without a word.
-        LOG.error("cannot reload {}, so the last good version stays: {}", files, e.getMessage());
+        String cause = String.valueOf(e.getMessage());
+        if (changed || !cause.equals(failure)) {
+          LOG.error("cannot reload {}, so the last good version stays: {}", files, cause);
+        }
+        failure = cause;
       }
     }
 

@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FileWatcherTest {
   @TempDir Path dir;
   private Path file;
-  private final FileWatcher watcher = new FileWatcher(Duration.ofMillis(5));
+  private final FileWatcher watcher = new FileWatcher(Duration.ofMillis(5), Duration.ofHours(1));
   private final BlockingQueue<String> loads = new LinkedBlockingQueue<>();
   private final BlockingQueue<String> accepted = new LinkedBlockingQueue<>();
 
@@ -89,6 +89,24 @@ class FileWatcherTest {
     Files.setLastModifiedTime(file, time);
 
     assertThat(accepted.poll(10, SECONDS)).isEqualTo("two");
+  }
+
+  @Test
+  void aFailedLoadIsTriedAgainThoughTheFileIsTheSame() throws Exception {
+    Path named = dir.resolve("key");
+    Files.writeString(dir.resolve("first"), "one");
+    replace("first");
+    try (var retrying = new FileWatcher(Duration.ofMillis(5), Duration.ofMillis(10))) {
+      retrying.watch(List.of(file), () -> TextFiles.read(dir.resolve(load()), 100), this::accept);
+      loads.clear();
+
+      replace("key");
+      assertThat(loads.poll(10, SECONDS)).isEqualTo("key");
+      assertThat(loads.poll(10, SECONDS)).as("the retry").isEqualTo("key");
+      Files.move(Files.writeString(dir.resolve("draft"), "two"), named, ATOMIC_MOVE);
+
+      assertThat(accepted.poll(10, SECONDS)).isEqualTo("two");
+    }
   }
 
   private void replace(String text) throws IOException {
