@@ -64,11 +64,7 @@ final class AuthReader {
     if (!token.text("jwks").contains("://")) {
       return token.path("jwks").toUri();
     }
-    URI url = token.parsed("jwks", Urls::secure);
-    if (url.getRawQuery() != null) {
-      token.show("jwks", url.toString().replace(url.getRawQuery(), Section.HIDDEN));
-    }
-    return url;
+    return token.urlWithSecretQuery("jwks", Urls::secure);
   }
 
   /** Realms and services are sent in WWW-Authenticate. */

@@ -3,8 +3,10 @@ package dev.berth.config;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -73,7 +75,21 @@ final class HttpReader {
     }
   }
 
-  static List<String> header(Value value, String key) {
+  /** The {@code headers} of requests to another server. Their values are never shown. */
+  static Map<String, List<String>> secretHeaders(Section section) {
+    // With the space after its colon left out, a header's value is part of its name.
+    if (section.map("headers", (value, key) -> key).keySet().stream()
+        .anyMatch(name -> name.contains(":") || name.contains(" "))) {
+      throw section.mistake("headers", "expected \"Name: [value]\" lines");
+    }
+    Map<String, List<String>> headers = section.map("headers", HttpReader::header);
+    Map<String, String> shown = new LinkedHashMap<>();
+    headers.keySet().forEach(name -> shown.put(name, Section.HIDDEN));
+    section.show("headers", shown);
+    return headers;
+  }
+
+  private static List<String> header(Value value, String key) {
     String name = key.substring(key.indexOf(".headers.") + ".headers.".length());
     if (!HEADER_NAME.matcher(name).matches()) {
       throw value.origin().mistake(key, "not a valid header name");

@@ -3,11 +3,9 @@ package dev.berth.config;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 
 /** Reads {@code http.debug} and {@code health}. */
 final class MonitoringReader {
@@ -77,13 +75,9 @@ final class MonitoringReader {
     if (status != 0 && (status < 200 || status > 599)) {
       throw http.mistake("statuscode", "expected 200 to 599, found " + status);
     }
-    Map<String, List<String>> headers = http.map("headers", HttpReader::header);
-    http.show(
-        "headers",
-        headers.keySet().stream().collect(Collectors.toMap(name -> name, name -> Section.HIDDEN)));
     return new HealthCheck.Http(
-        http.parsed("uri", text -> Urls.parse(text, "http", "https")),
-        headers,
+        http.urlWithSecretQuery("uri", text -> Urls.parse(text, "http", "https")),
+        HttpReader.secretHeaders(http),
         status == 0 ? 200 : status,
         period(http, "timeout"));
   }

@@ -10,7 +10,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -90,7 +89,8 @@ final class NotificationsReader {
             + (login == null ? "" : Section.HIDDEN + "@")
             + url.group("host")
             + (rest.length() > 1 ? "/" + Section.HIDDEN : rest));
-    Map<String, List<String>> headers = headers(entry);
+    Map<String, List<String>> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    headers.putAll(HttpReader.secretHeaders(entry));
     URI address;
     try {
       address = new URI(url.group("scheme") + url.group("host") + rest);
@@ -114,25 +114,6 @@ final class NotificationsReader {
         backoff,
         Set.copyOf(mediaTypes),
         actions(entry.section("ignore")));
-  }
-
-  private static Map<String, List<String>> headers(Section entry) {
-    // With the space after its colon left out, a header's value is part of its name.
-    if (entry.map("headers", (value, key) -> key).keySet().stream()
-        .anyMatch(name -> name.contains(":") || name.contains(" "))) {
-      throw entry.mistake("headers", "expected \"Name: [value]\" lines");
-    }
-    Map<String, List<String>> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
-    Map<String, String> shown = new LinkedHashMap<>();
-    entry
-        .map("headers", HttpReader::header)
-        .forEach(
-            (name, values) -> {
-              headers.put(name, values);
-              shown.put(name, Section.HIDDEN);
-            });
-    entry.show("headers", shown);
-    return headers;
   }
 
   private static String basic(String login) {

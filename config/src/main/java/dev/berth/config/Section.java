@@ -1,5 +1,6 @@
 package dev.berth.config;
 
+import java.net.URI;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -138,6 +139,13 @@ final class Section {
     } catch (IllegalArgumentException e) {
       throw value.origin().mistake(key, String.valueOf(e.getMessage()));
     }
+  }
+
+  /** As {@link #parsed}, for a URL whose query is not to be shown. */
+  URI urlWithSecretQuery(String name, Function<String, URI> parser) {
+    URI url = parsed(name, parser);
+    show(name, url.toString().replaceFirst("\\?.*", "?" + HIDDEN));
+    return url;
   }
 
   /** One of an enum's constants, in any case. */

@@ -27,7 +27,7 @@ class MonitoringReaderTest {
           health: {file: [{file: /down, interval: 1ms}]} | health.file.interval: expected a duration
           health: {http: [{uri: "ftp://peer"}]} | health.http.uri: expected a URL
           health: {http: [{uri: "http://peer", statuscode: 99}]} | expected 200 to 599
-          health: {http: [{uri: "http://peer", headers: {"a b": [c]}}]} | not a valid header name
+          health: {http: [{uri: "http://peer", headers: {"a(b": [c]}}]} | not a valid header name
           health: {tcp: [{addr: peer}]} | health.tcp.addr: expected HOST:PORT
           health: {tcp: [{addr: "peer:1", threshold: -1}]} | health.tcp.threshold: expected
           """)
@@ -49,9 +49,16 @@ class MonitoringReaderTest {
   @Test
   void headerValuesAreNotShown() {
     LoadedConfig loaded =
-        with("health: {http: [{uri: 'http://peer', headers: {Authorization: [hunter2]}}]}");
+        with(
+            "health: {http: [{uri: 'http://peer/up?key=hunter2', headers: {Authorization: [hunter2]}}]}");
 
-    assertThat(loaded.effectiveYaml()).contains("Authorization").doesNotContain("hunter2");
+    assertThat(loaded.effectiveYaml())
+        .contains("Authorization", "http://peer/up?")
+        .doesNotContain("hunter2");
+    assertThatThrownBy(
+            () -> with("health: {http: [{uri: 'http://peer', headers: {Authorization:hunter2}}]}"))
+        .hasMessageContaining("health.http.headers")
+        .hasMessageNotContaining("hunter2");
   }
 
   @Test
