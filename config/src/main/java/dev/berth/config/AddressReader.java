@@ -5,7 +5,7 @@ import java.util.regex.Pattern;
 
 /** Reads {@code http.net} and {@code http.addr}. */
 final class AddressReader {
-  private static final int MAX_PORT = 65_535;
+
   private static final Pattern HOST_AND_PORT =
       Pattern.compile("(?:\\[([\\w:.%-]+)]|([\\w.-]*)):(\\d{1,5}|https?)");
 
@@ -35,11 +35,11 @@ final class AddressReader {
   static Address.Tcp tcp(Section section) {
     String text = section.text("addr").strip();
     Matcher address = HOST_AND_PORT.matcher(text);
-    if (!address.matches() || port(address.group(3)) > MAX_PORT) {
+    if (!address.matches() || port(address.group(3)) > Urls.MAX_PORT) {
       throw section.mistake(
           "addr",
           "expected HOST:PORT, such as :5000, 127.0.0.1:5000 or \"[::1]:5000\", with a port up to "
-              + MAX_PORT
+              + Urls.MAX_PORT
               + "; found "
               + Messages.quote(text));
     }

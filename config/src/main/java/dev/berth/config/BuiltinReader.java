@@ -15,8 +15,6 @@ final class BuiltinReader {
   /** Clients take any shorter life for this one, and would go on using an expired token. */
   private static final Duration MIN_EXPIRY = Duration.ofSeconds(60);
 
-  private static final Pattern BCRYPT =
-      Pattern.compile("\\$2[aby]\\$(0[4-9]|1[0-7])\\$[./A-Za-z0-9]{53}");
   private static final Pattern NAME = Pattern.compile("[^:\\p{Cc}]+");
 
   private BuiltinReader() {}
@@ -97,7 +95,7 @@ final class BuiltinReader {
 
   private static String hash(Value value, String key) {
     String hash = Typed.text(value, key).strip();
-    if (!BCRYPT.matcher(hash).matches()) {
+    if (!BcryptHash.isValid(hash)) {
       throw value.origin().mistake(key, "expected a bcrypt hash of cost 4 to 17, from htpasswd -B");
     }
     return hash;

@@ -20,7 +20,7 @@ import java.util.regex.Pattern;
 /** Reads {@code notifications}. Headers, and all of a URL but its host, can hold secrets. */
 final class NotificationsReader {
   private static final int MAX_ENDPOINTS = 32;
-  private static final int MAX_PORT = 65_535;
+
   private static final int DEFAULT_THRESHOLD = 10;
   private static final List<String> ACTIONS = List.of("push", "pull", "mount", "delete");
 
@@ -78,7 +78,7 @@ final class NotificationsReader {
   private static Endpoint endpoint(Section entry, String name) {
     Matcher url = URL.matcher(entry.text("url").strip());
     if (!url.matches()
-        || (url.group("port") != null && Integer.parseInt(url.group("port")) > MAX_PORT)) {
+        || (url.group("port") != null && Integer.parseInt(url.group("port")) > Urls.MAX_PORT)) {
       throw entry.mistake("url", EXPECTED_URL);
     }
     String login = url.group("login");

@@ -234,7 +234,8 @@ public final class Settings {
           honoured("repositories.signedby", TEXTS));
 
   /** Sections where a typo could open access or delete a tag, so an unknown key stops start-up. */
-  static final List<String> STRICT = List.of("auth", "http.tls", "gc", "repositories", "upstreams");
+  private static final List<String> STRICT =
+      List.of("auth", "http.tls", "gc", "repositories", "upstreams");
 
   static final Setting ROOT = honoured("", SECTION);
 

@@ -11,8 +11,7 @@ public enum UiMode {
   ON;
 
   static UiMode read(Section ui, AuthConfig auth) {
-    boolean open = auth instanceof AuthConfig.None || auth instanceof AuthConfig.Silly;
-    if (open && !ui.has("enabled")) {
+    if (auth.admitsAnyone() && !ui.has("enabled")) {
       return DIRECT;
     }
     return ui.bool("enabled") ? ON : OFF;

@@ -7,7 +7,7 @@ import java.util.List;
 
 /** Parses the URLs of other servers. The text stays out of messages: it can hold a password. */
 final class Urls {
-  private static final int MAX_PORT = 65_535;
+  static final int MAX_PORT = 65_535;
 
   private Urls() {}
 

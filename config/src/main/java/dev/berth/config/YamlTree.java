@@ -23,7 +23,7 @@ import org.yaml.snakeyaml.resolver.Resolver;
 /** Turns YAML 1.1 into {@link Value}s that remember their lines, with aliases expanded. */
 final class YamlTree {
   static final int MAX_BYTES = 1 << 20;
-  static final int MAX_DEPTH = 32;
+  private static final int MAX_DEPTH = 32;
   private static final int MAX_ALIASES = 200;
   private static final int MAX_VALUES = 100_000;
   private static final String CURLY_QUOTES = "“”„‘’";

@@ -18,7 +18,7 @@ import java.util.Optional;
 /** Reads a config as a stream. Each method starts on a value's first token and ends on its last. */
 final class ConfigReader {
   static final int MAX_ENTRIES = 2_000;
-  static final int MAX_TEXT = 32_768;
+  private static final int MAX_TEXT = 32_768;
   private static final Instant YEAR_10000 = Instant.ofEpochSecond(253_402_300_800L);
 
   private static final JsonFactory JSON =

@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
  * refused: Berth and its clients must agree on what an image refers to.
  */
 final class ManifestReader {
-  static final int MAX_NESTING = 64;
-  static final int MAX_ENTRIES = 50_000;
+  private static final int MAX_NESTING = 64;
+  private static final int MAX_ENTRIES = 50_000;
 
   private static final JsonFactory JSON =
       JsonFactory.builder()

@@ -102,7 +102,7 @@ final class CollectionSchedule {
   }
 
   /** A record from the future is by a wrong clock, and must not hold collection up. */
-  static Duration untilDue(LastRun last, Duration interval, Instant now) {
+  private static Duration untilDue(LastRun last, Duration interval, Instant now) {
     Duration age = Duration.between(last.finished(), now);
     Duration pause =
         last.outcome() instanceof LastRun.Failed ? shorter(interval, AFTER_FAILURE) : interval;

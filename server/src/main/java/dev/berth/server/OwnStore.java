@@ -71,7 +71,7 @@ public final class OwnStore implements AutoCloseable {
    * thread is interrupted, it calls {@code stop} and gives the work a few seconds to end, after
    * which it throws {@link CancellationException}. The thread stays interrupted.
    */
-  public <T> T await(Supplier<Future<T>> work, Runnable stop) {
+  <T> T await(Supplier<Future<T>> work, Runnable stop) {
     CompletableFuture<T> result = new CompletableFuture<>();
     vertx.runOnContext(
         started ->

@@ -2,16 +2,16 @@ package dev.berth.auth.password;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.berth.oci.Algorithm;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.security.SecureRandom;
 
 /** Stands for a name and password in memory: their hash under a key that dies with the process. */
 record Fingerprint(long high, long low) {
   private static final byte[] KEY = new byte[16];
   private static final ThreadLocal<MessageDigest> SHA_256 =
-      ThreadLocal.withInitial(Fingerprint::sha256);
+      ThreadLocal.withInitial(Algorithm.SHA256::newHash);
 
   static {
     new SecureRandom().nextBytes(KEY);
@@ -23,13 +23,5 @@ record Fingerprint(long high, long low) {
     digest.update(KEY);
     ByteBuffer hash = ByteBuffer.wrap(digest.digest((user + ":" + password).getBytes(UTF_8)));
     return new Fingerprint(hash.getLong(), hash.getLong());
-  }
-
-  private static MessageDigest sha256() {
-    try {
-      return MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("every JVM has SHA-256", e);
-    }
   }
 }

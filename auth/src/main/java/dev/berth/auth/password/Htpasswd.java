@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import dev.berth.config.BcryptHash;
 import dev.berth.config.ConfigException;
 import dev.berth.config.TextFiles;
 import java.io.IOException;
@@ -69,7 +70,7 @@ public final class Htpasswd {
             place + "user " + Names.quoted(user) + " is repeated; the last line counts");
       }
       String hash = trim(fields[1]);
-      if (Bcrypt.isHash(hash)) {
+      if (BcryptHash.isValid(hash)) {
         users.put(user, hash);
       } else {
         warnings.accept(

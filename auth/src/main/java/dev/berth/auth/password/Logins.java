@@ -20,12 +20,12 @@ import org.slf4j.LoggerFactory;
 
 /** Turns a name and password into an identity: remembered, else throttled, else checked. */
 public final class Logins implements AutoCloseable {
-  static final int MAX_PASSWORD_LENGTH = 1024;
+  private static final int MAX_PASSWORD_LENGTH = 1024;
 
   private static final Logger LOG = LoggerFactory.getLogger(Logins.class);
   private static final long THROTTLED_DELAY_MILLIS = 250;
 
-  private record Attempt(String user, InetAddress from, Visitor visitor, LocalUsers local) {}
+  private record Attempt(String user, InetAddress from, Visitor visitor, LocalHashes local) {}
 
   private record Question(Fingerprint credentials, String version) {}
 
@@ -39,7 +39,7 @@ public final class Logins implements AutoCloseable {
   private final Map<Question, CompletableFuture<Optional<Identity>>> running =
       new ConcurrentHashMap<>();
 
-  private volatile LocalUsers lastLocal = new LocalUsers(Map.of());
+  private volatile LocalHashes lastLocal = new LocalHashes(Map.of());
 
   private Logins(
       Vertx vertx, Supplier<Map<String, String>> localUsers, Sources sources, Clock clock) {
@@ -79,7 +79,7 @@ public final class Logins implements AutoCloseable {
     if (!familiar && !throttle.admit(visitor.origin(), user, credentials)) {
       return throttled();
     }
-    LocalUsers local = currentLocal();
+    LocalHashes local = currentLocal();
     Identity remembered = verdicts.identityOf(credentials, local.basisFor(user));
     if (remembered != null && familiar) {
       return Future.succeededFuture(remembered);
@@ -111,11 +111,11 @@ public final class Logins implements AutoCloseable {
         && password.indexOf('\0') < 0;
   }
 
-  private LocalUsers currentLocal() {
+  private LocalHashes currentLocal() {
     Map<String, String> hashes = localUsers.get();
-    LocalUsers local = lastLocal;
+    LocalHashes local = lastLocal;
     if (!local.areStill(hashes)) {
-      local = new LocalUsers(hashes);
+      local = new LocalHashes(hashes);
       lastLocal = local;
     }
     return local;

@@ -28,13 +28,13 @@ final class Sources implements AutoCloseable {
         1, Math.min(MAX_BCRYPT_THREADS, Runtime.getRuntime().availableProcessors() - 1));
   }
 
-  boolean asksLdap(LocalUsers local, String user) {
+  boolean asksLdap(LocalHashes local, String user) {
     return directory.isPresent() && !local.reserve(user);
   }
 
   /** Empty for wrong credentials; fails only if they could not be checked. */
   CompletableFuture<Optional<Identity>> check(
-      LocalUsers local, String user, String password, Lane lane) {
+      LocalHashes local, String user, String password, Lane lane) {
     if (!asksLdap(local, user)) {
       return bcrypt.submit(lane, () -> checkHash(local, user, password));
     }
@@ -55,7 +55,7 @@ final class Sources implements AutoCloseable {
     return ldap.submit(lane, () -> directory.flatMap(server -> server.lookUp(user)));
   }
 
-  private static Optional<Identity> checkHash(LocalUsers local, String user, String password) {
+  private static Optional<Identity> checkHash(LocalHashes local, String user, String password) {
     String hash = local.hashOf(user);
     if (hash == null) {
       return spendDecoy(local, user, password);
@@ -65,7 +65,7 @@ final class Sources implements AutoCloseable {
         : Optional.empty();
   }
 
-  private static Optional<Identity> spendDecoy(LocalUsers local, String user, String password) {
+  private static Optional<Identity> spendDecoy(LocalHashes local, String user, String password) {
     local.decoyFor(user).ifPresent(hash -> Bcrypt.matches(password, hash));
     return Optional.empty();
   }

@@ -15,7 +15,7 @@ import java.util.function.Predicate;
  */
 final class Throttle {
   static final int PER_USER = 10;
-  static final int PER_ORIGIN = 100;
+  private static final int PER_ORIGIN = 100;
   static final int CAPACITY = 50_000;
   static final Duration WINDOW = Duration.ofMinutes(5);
 

@@ -9,10 +9,10 @@ import org.jspecify.annotations.Nullable;
 
 /** What recent checks found. Wrong passwords are kept apart, so they cannot push out right ones. */
 final class Verdicts {
-  static final Duration LOCAL_LIFE = Duration.ofMinutes(5);
-  static final Duration LDAP_LIFE = Duration.ofSeconds(60);
-  static final Duration WRONG_LIFE = Duration.ofSeconds(5);
-  static final Duration FAMILIAR_LIFE = Duration.ofHours(24);
+  private static final Duration LOCAL_LIFE = Duration.ofMinutes(5);
+  private static final Duration LDAP_LIFE = Duration.ofSeconds(60);
+  private static final Duration WRONG_LIFE = Duration.ofSeconds(5);
+  private static final Duration FAMILIAR_LIFE = Duration.ofHours(24);
 
   private static final Duration FAMILIAR_RENEWAL = Duration.ofMinutes(1);
   private static final int CAPACITY = 10_000;

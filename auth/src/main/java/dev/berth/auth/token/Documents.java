@@ -19,7 +19,7 @@ import java.util.Optional;
 
 /** Fetches small documents, within a size and a time, following no redirect. */
 final class Documents {
-  static final Duration TIME_LIMIT = Duration.ofSeconds(5);
+  private static final Duration TIME_LIMIT = Duration.ofSeconds(5);
 
   private final Vertx vertx;
   private final HttpClient client;

@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 
 /** One issuer: where its keys are, and whom its tokens stand for under each entry that names it. */
 final class OidcIssuer {
-  static final int MAX_NAME_LENGTH = 512;
+  private static final int MAX_NAME_LENGTH = 512;
 
   private final List<OidcConfig> entries;
   private final RemoteKeys keys;

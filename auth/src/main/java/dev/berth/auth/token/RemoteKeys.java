@@ -17,8 +17,8 @@ import org.slf4j.LoggerFactory;
  * too, so that a withdrawn key stops working. The last good keys outlive any failure.
  */
 final class RemoteKeys {
-  static final Duration REFRESH_EVERY = Duration.ofMinutes(5);
-  static final Duration MIN_GAP = Duration.ofSeconds(5);
+  private static final Duration REFRESH_EVERY = Duration.ofMinutes(5);
+  private static final Duration MIN_GAP = Duration.ofSeconds(5);
   private static final Logger LOG = LoggerFactory.getLogger(RemoteKeys.class);
 
   private final Vertx vertx;

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.berth.config.BcryptHash;
 import dev.berth.config.ConfigException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -44,9 +45,9 @@ class HtpasswdTest {
   @Test
   void aHashNeedsAKnownPrefixAndAnAffordableCost() {
     String rest = HASH.substring(7);
-    assertThat(List.of("$2y$04$", "$2b$17$")).allMatch(start -> Bcrypt.isHash(start + rest));
+    assertThat(List.of("$2y$04$", "$2b$17$")).allMatch(start -> BcryptHash.isValid(start + rest));
     assertThat(List.of("$2y$03$", "$2y$18$", "$2y$31$", "$2x$05$", "$2y$05$a"))
-        .noneMatch(start -> Bcrypt.isHash(start + rest));
+        .noneMatch(start -> BcryptHash.isValid(start + rest));
   }
 
   @Test

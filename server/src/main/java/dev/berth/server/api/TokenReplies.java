@@ -9,7 +9,6 @@ import dev.berth.auth.TokenServer;
 import dev.berth.auth.TokenServer.Grant;
 import dev.berth.oci.ApiError;
 import dev.berth.oci.ApiException;
-import dev.berth.server.http.Downloads;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Json;
 import dev.berth.server.http.Query;
@@ -17,7 +16,6 @@ import dev.berth.server.http.SmallBodies;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpMethod;
-import java.nio.ByteBuffer;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.List;
@@ -26,16 +24,12 @@ import java.util.stream.Collectors;
 
 /** The routes of the built-in token server: Docker's GET, OAuth2's POST, and the public keys. */
 final class TokenReplies {
-  private static final int MAX_FORM_BYTES = 64 << 10;
+
   private static final int MAX_SCOPES = 64;
 
   private final TokenServer server;
   private final TokenServer.Aliases aliases;
-  private final SmallBodies forms =
-      new SmallBodies(
-          MAX_FORM_BYTES,
-          8L << 20,
-          () -> ApiError.UNSUPPORTED.because(413, "a form may be at most 64 KiB"));
+  private final SmallBodies forms = SmallBodies.forForms();
 
   TokenReplies(TokenServer server, TokenServer.Aliases aliases) {
     this.aliases = aliases;
@@ -43,12 +37,7 @@ final class TokenReplies {
   }
 
   Future<Void> keys(Exchange exchange) {
-    byte[] body = server.jwks().getBytes(UTF_8);
-    exchange
-        .response()
-        .putHeader(HttpHeaders.CONTENT_TYPE, Json.MEDIA_TYPE)
-        .putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.length));
-    return Downloads.send(exchange, ByteBuffer.wrap(body));
+    return Json.send(exchange, server.jwks().getBytes(UTF_8));
   }
 
   Future<Void> token(Exchange exchange, Caller caller, Query query) {

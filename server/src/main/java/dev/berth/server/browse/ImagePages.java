@@ -1,5 +1,7 @@
 package dev.berth.server.browse;
 
+import static dev.berth.server.browse.ViewJson.orNull;
+
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.Digest;
 import dev.berth.oci.ImageConfig;
@@ -60,10 +62,7 @@ record ImagePages(Registry local, Images images, Deletes deletes) {
                   reference instanceof Tag ? reference.toString() : null,
                   manifest.digest(),
                   manifest.mediaType(),
-                  manifest
-                      .artifactType()
-                      .filter(type -> !ImageConfig.isImageConfig(type))
-                      .orElse(null),
+                  artifactType(manifest),
                   kind,
                   size.result(),
                   tags.stream()
@@ -137,37 +136,34 @@ record ImagePages(Registry local, Images images, Deletes deletes) {
                             .compose(
                                 withheld ->
                                     withheld
-                                        ? Future.succeededFuture(
-                                            new ImageView.Attached(
-                                                manifest.digest(),
-                                                Kind.WITHHELD,
-                                                null,
-                                                tag,
-                                                null,
-                                                Map.of()))
-                                        : images
-                                            .size(repo, manifest.digest())
-                                            .map(
-                                                size ->
-                                                    new ImageView.Attached(
-                                                        manifest.digest(),
-                                                        Kind.of(manifest),
-                                                        manifest
-                                                            .artifactType()
-                                                            .filter(
-                                                                type ->
-                                                                    !ImageConfig.isImageConfig(
-                                                                        type))
-                                                            .orElse(null),
-                                                        tag,
-                                                        size,
-                                                        // Only the list of referrers is bounded by
-                                                        // the size of its annotations.
-                                                        tag != null
-                                                                || manifest.subject().isPresent()
-                                                            ? manifest.annotations()
-                                                            : Map.of())))
+                                        ? Future.succeededFuture(withheld(manifest, tag))
+                                        : shown(repo, manifest, tag))
                             .map(Optional::of)));
+  }
+
+  private static ImageView.Attached withheld(Manifest manifest, @Nullable String tag) {
+    return new ImageView.Attached(manifest.digest(), Kind.WITHHELD, null, tag, null, Map.of());
+  }
+
+  private Future<ImageView.Attached> shown(RepoName repo, Manifest manifest, @Nullable String tag) {
+    // Only the list of referrers is bounded by the size of its annotations.
+    Map<String, String> annotations =
+        tag != null || manifest.subject().isPresent() ? manifest.annotations() : Map.of();
+    return images
+        .size(repo, manifest.digest())
+        .map(
+            size ->
+                new ImageView.Attached(
+                    manifest.digest(),
+                    Kind.of(manifest),
+                    artifactType(manifest),
+                    tag,
+                    size,
+                    annotations));
+  }
+
+  private static @Nullable String artifactType(Manifest manifest) {
+    return manifest.artifactType().filter(type -> !ImageConfig.isImageConfig(type)).orElse(null);
   }
 
   private static ImageView.Settings settings(ImageConfig config) {
@@ -210,9 +206,5 @@ record ImagePages(Registry local, Images images, Deletes deletes) {
       notes.add("There are more referrers than are shown.");
     }
     return notes;
-  }
-
-  private static @Nullable String orNull(String text) {
-    return text.isEmpty() ? null : text;
   }
 }

@@ -1,5 +1,7 @@
 package dev.berth.server.browse;
 
+import static dev.berth.server.browse.ViewJson.orNull;
+
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.ImageConfig;
 import dev.berth.oci.Manifest;
@@ -9,7 +11,6 @@ import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** Puts a manifest's layers beside the steps that made them. */
 final class Layers {
@@ -51,9 +52,5 @@ final class Layers {
 
   static boolean fits(Manifest manifest, List<ImageConfig.Step> history) {
     return history.stream().filter(step -> !step.emptyLayer()).count() == manifest.layers().size();
-  }
-
-  private static @Nullable String orNull(String text) {
-    return text.isEmpty() ? null : text;
   }
 }

@@ -1,7 +1,6 @@
 package dev.berth.server.browse;
 
 import dev.berth.oci.Digest;
-import io.vertx.core.buffer.Buffer;
 import io.vertx.core.json.JsonObject;
 import java.lang.reflect.RecordComponent;
 import java.time.Instant;
@@ -21,8 +20,7 @@ public final class ViewJson {
 
   private ViewJson() {}
 
-  public static Buffer encode(Record view) {
-    return object(view).toBuffer();
+  public static Buffer encode(Record view) { return object(view).toBuffer();
   }
 
   private static JsonObject object(Record view) {
@@ -48,5 +46,10 @@ public final class ViewJson {
       return list.stream().map(ViewJson::plain).toList();
     }
     return value instanceof Record nested ? object(nested) : value;
+  }
+
+  /** A view gives text that is absent as null. */
+  static @Nullable String orNull(String text) {
+    return text.isEmpty() ? null : text;
   }
 }

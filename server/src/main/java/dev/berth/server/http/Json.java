@@ -11,7 +11,7 @@ import java.nio.ByteBuffer;
 
 /** Replies with a JSON object. */
 public final class Json {
-  public static final String MEDIA_TYPE = "application/json";
+  private static final String MEDIA_TYPE = "application/json";
   private static final JsonFactory FACTORY = new JsonFactory();
 
   /** Writes the members of the object. */
@@ -34,10 +34,19 @@ public final class Json {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+    return send(exchange, mediaType, bytes.toByteArray());
+  }
+
+  /** For JSON that is already written. */
+  public static Future<Void> send(Exchange exchange, byte[] json) {
+    return send(exchange, MEDIA_TYPE, json);
+  }
+
+  private static Future<Void> send(Exchange exchange, String mediaType, byte[] json) {
     exchange
         .response()
         .putHeader(HttpHeaders.CONTENT_TYPE, mediaType)
-        .putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(bytes.size()));
-    return Downloads.send(exchange, ByteBuffer.wrap(bytes.toByteArray()));
+        .putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(json.length));
+    return Downloads.send(exchange, ByteBuffer.wrap(json));
   }
 }

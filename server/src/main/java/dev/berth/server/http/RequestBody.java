@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * While the reader works on one batch, the next one gathers here. The state belongs to the
  * request's event loop.
  */
-public final class RequestBody implements ByteSource {
+final class RequestBody implements ByteSource {
   /** What all bodies together may gather. One alone gets large batches, which are faster. */
   private static final int SHARED_BYTES = 8 << 20;
 
@@ -41,7 +41,7 @@ public final class RequestBody implements ByteSource {
   private boolean released;
 
   /** Call before the request's first asynchronous step. */
-  public RequestBody(HttpServerRequest request, Context context) {
+  RequestBody(HttpServerRequest request, Context context) {
     this.request = request;
     this.context = context;
     request.handler(this::gather);

@@ -23,6 +23,14 @@ public final class SmallBodies {
     this.tooLarge = tooLarge;
   }
 
+  /** For a login, which anybody may send. */
+  public static SmallBodies forForms() {
+    return new SmallBodies(
+        64 << 10,
+        8L << 20,
+        () -> ApiError.UNSUPPORTED.because(413, "a form may be at most 64 KiB"));
+  }
+
   /** The bytes count against the budget until {@code use} is done with them. */
   public <T> Future<T> read(Exchange exchange, Function<byte[], Future<T>> use) {
     if (exchange.contentLength().orElse(0) > maxBytes) {

@@ -27,11 +27,7 @@ final class SessionReplies {
   private final Door door;
   private final Urls urls;
   private final boolean readOnly;
-  private final SmallBodies forms =
-      new SmallBodies(
-          64 << 10,
-          8L << 20,
-          () -> ApiError.UNSUPPORTED.because(413, "a form may be at most 64 KiB"));
+  private final SmallBodies forms = SmallBodies.forForms();
 
   SessionReplies(Door door, Urls urls, boolean readOnly) {
     this.door = door;

@@ -12,7 +12,6 @@ import dev.berth.server.browse.Browser;
 import dev.berth.server.browse.TagQuery;
 import dev.berth.server.browse.ViewJson;
 import dev.berth.server.browse.Viewer;
-import dev.berth.server.http.Downloads;
 import dev.berth.server.http.Exchange;
 import dev.berth.server.http.Json;
 import dev.berth.server.http.Numbers;
@@ -21,8 +20,6 @@ import dev.berth.server.webhook.Events;
 import dev.berth.storage.ForwardingRegistry;
 import dev.berth.storage.Registry;
 import io.vertx.core.Future;
-import io.vertx.core.http.HttpHeaders;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -69,7 +66,7 @@ record ViewReplies(Supplier<Browser> browser, Registry registry, Events events) 
           case REPOSITORY ->
               store.deleteRepository(viewer, repository(query), announcing(exchange, caller));
         };
-    return exchange.onLoop(found).compose(result -> send(exchange, result));
+    return exchange.onLoop(found).compose(result -> Json.send(exchange, ViewJson.encode(result).getBytes()));
   }
 
   /** Gives each delete the audit line and the event that it would get through {@code /v2/}. */
@@ -123,15 +120,6 @@ record ViewReplies(Supplier<Browser> browser, Registry registry, Events events) 
     return Stream.of(all)
         .filter(each -> each.name().toLowerCase(Locale.ROOT).equals(name))
         .findFirst();
-  }
-
-  private static Future<Void> send(Exchange exchange, Record view) {
-    byte[] body = ViewJson.encode(view).getBytes();
-    exchange
-        .response()
-        .putHeader(HttpHeaders.CONTENT_TYPE, Json.MEDIA_TYPE)
-        .putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.length));
-    return Downloads.send(exchange, ByteBuffer.wrap(body));
   }
 
   private static ApiException badRequest(String detail) {

@@ -10,13 +10,13 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** One version of the users who have a bcrypt hash. */
-final class LocalUsers {
+final class LocalHashes {
   private volatile Map<String, String> hashes;
   private final List<String> decoys;
   private final Set<String> skeletons;
   private final String version = UUID.randomUUID().toString();
 
-  LocalUsers(Map<String, String> hashes) {
+  LocalHashes(Map<String, String> hashes) {
     this.hashes = hashes;
     this.decoys = List.copyOf(hashes.values());
     this.skeletons = hashes.keySet().stream().map(Names::skeleton).collect(toUnmodifiableSet());
