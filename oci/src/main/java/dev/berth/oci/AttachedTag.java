@@ -1,8 +1,10 @@
 package dev.berth.oci;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * The name of a tag under which clients attach something to a manifest. Anyone may push anything
@@ -25,6 +27,13 @@ public record AttachedTag(String subject, String suffix) {
   /** Where cosign 2 keeps a manifest's signatures. */
   public static Tag signaturesOf(Digest subject) {
     return new Tag(subject.referrersTag().name() + ".sig");
+  }
+
+  /** Every tag under which cosign 2 attaches something to a manifest. */
+  public static List<Tag> cosignTagsOf(Digest subject) {
+    return Stream.of(".sig", ".att", ".sbom")
+        .map(suffix -> new Tag(subject.referrersTag().name() + suffix))
+        .toList();
   }
 
   public boolean isFallback() {

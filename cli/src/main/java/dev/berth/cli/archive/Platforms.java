@@ -49,15 +49,7 @@ public final class Platforms {
   }
 
   static String nameOf(Descriptor child) {
-    return child
-        .platform()
-        .map(
-            on ->
-                on.os()
-                    + "/"
-                    + on.architecture()
-                    + (on.variant().isEmpty() ? "" : "/" + on.variant()))
-        .orElse(child.digest().toString());
+    return child.platform().map(Descriptor.Platform::name).orElse(child.digest().toString());
   }
 
   private static boolean isRunnable(Manifest manifest) {

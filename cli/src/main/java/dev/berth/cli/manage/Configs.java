@@ -46,16 +46,4 @@ final class Configs {
     }
     return ImageConfig.parse(bytes);
   }
-
-  /** BuildKit gives its attestations the platform unknown/unknown. */
-  static boolean isReal(Descriptor.Platform platform) {
-    return !platform.os().equals("unknown");
-  }
-
-  static String name(Descriptor.Platform platform) {
-    return platform.os()
-        + "/"
-        + platform.architecture()
-        + (platform.variant().isEmpty() ? "" : "/" + platform.variant());
-  }
 }

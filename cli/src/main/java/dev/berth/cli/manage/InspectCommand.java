@@ -3,6 +3,7 @@ package dev.berth.cli.manage;
 import dev.berth.cli.remote.Connection;
 import dev.berth.cli.remote.Exit;
 import dev.berth.cli.remote.Location;
+import dev.berth.oci.AttachedTag;
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.Digest;
 import dev.berth.oci.ImageConfig;
@@ -70,7 +71,7 @@ public final class InspectCommand extends ManageCommand {
   }
 
   private boolean isWanted(Descriptor.Platform offered) {
-    return (Configs.name(offered) + "/").startsWith(platform + "/");
+    return (offered.name() + "/").startsWith(platform + "/");
   }
 
   /** The referrers, and what cosign 2 keeps under tags. */
@@ -81,12 +82,12 @@ public final class InspectCommand extends ManageCommand {
             registry -> registry.referrers(repository.name(), subject, Optional.empty()))) {
       found.add(new Inspection.Attached(one.digest(), one.artifactType().orElse(one.mediaType())));
     }
-    for (String suffix : List.of("sig", "att", "sbom")) {
-      Tag tag = new Tag(subject.referrersTag() + "." + suffix);
+    for (Tag tag : AttachedTag.cosignTagsOf(subject)) {
+      String suffix = AttachedTag.parse(tag.name()).orElseThrow().suffix();
       repository.readTags(List.of(tag));
       repository
           .digestOf(tag)
-          .ifPresent(digest -> found.add(new Inspection.Attached(digest, "cosign ." + suffix)));
+          .ifPresent(digest -> found.add(new Inspection.Attached(digest, "cosign " + suffix)));
     }
     return found;
   }

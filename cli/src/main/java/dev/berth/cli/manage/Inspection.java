@@ -50,7 +50,7 @@ record Inspection(
 
   private JsonObject json(ImageConfig image) {
     JsonObject json = JsonObject.of("digest", manifest.config().orElseThrow().digest().toString());
-    image.platform().ifPresent(platform -> json.put("platform", Configs.name(platform)));
+    image.platform().ifPresent(platform -> json.put("platform", platform.name()));
     image.created().ifPresent(time -> json.put("created", time.toString()));
     return json.put("user", image.user())
         .put("workingDir", image.workingDir())
@@ -74,7 +74,7 @@ record Inspection(
     JsonObject json =
         JsonObject.of(
             "digest", part.digest().toString(), "mediaType", part.mediaType(), "size", size);
-    part.platform().ifPresent(platform -> json.put("platform", Configs.name(platform)));
+    part.platform().ifPresent(platform -> json.put("platform", platform.name()));
     return json;
   }
 
@@ -94,7 +94,7 @@ record Inspection(
       Table children = new Table().row("").row("PLATFORM", "SIZE", "DIGEST");
       for (Descriptor child : manifest.children()) {
         children.row(
-            child.platform().map(Configs::name).orElse("-"),
+            child.platform().map(Descriptor.Platform::name).orElse("-"),
             Words.size(sizeOf(child)),
             child.digest());
       }
@@ -107,7 +107,7 @@ record Inspection(
 
   private void describe(ImageConfig image, Table facts) {
     fact(facts, "Image ID:", manifest.config().map(Descriptor::digest).stream());
-    fact(facts, "Platform:", image.platform().map(Configs::name).stream());
+    fact(facts, "Platform:", image.platform().map(Descriptor.Platform::name).stream());
     fact(facts, "Created:", image.created().stream());
     fact(facts, "User:", Stream.of(image.user()));
     fact(facts, "Directory:", Stream.of(image.workingDir()));

@@ -150,7 +150,11 @@ public final class LsCommand extends ManageCommand {
                       ? config.flatMap(ImageConfig::platform).stream()
                       : manifest.children().stream().flatMap(child -> child.platform().stream());
               return new Summary(
-                  platforms.filter(Configs::isReal).map(Configs::name).distinct().toList(),
+                  platforms
+                      .filter(Descriptor.Platform::isReal)
+                      .map(Descriptor.Platform::name)
+                      .distinct()
+                      .toList(),
                   config.flatMap(ImageConfig::created));
             });
   }

@@ -11,6 +11,7 @@ import dev.berth.cli.remote.Location;
 import dev.berth.cli.terminal.Words;
 import dev.berth.client.RemoteRefusal;
 import dev.berth.client.RemoteRegistry;
+import dev.berth.oci.AttachedTag;
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.Digest;
 import dev.berth.oci.Manifest;
@@ -27,7 +28,6 @@ import java.util.Optional;
 
 /** Reads an image from a registry, with all that is attached to any of its manifests. */
 final class Exporter {
-  private static final List<String> COSIGN_SUFFIXES = List.of(".sig", ".att", ".sbom");
 
   private final Connection connection;
   private final RemoteRegistry registry;
@@ -71,8 +71,7 @@ final class Exporter {
       }
       attach(found, Optional.empty());
     }
-    for (String suffix : COSIGN_SUFFIXES) {
-      Tag tag = new Tag(subject.referrersTag().name() + suffix);
+    for (Tag tag : AttachedTag.cosignTagsOf(subject)) {
       attach(Manifests.find(connection, repo, tag), Optional.of(tag));
     }
   }

@@ -2,6 +2,7 @@ package dev.berth.server.browse;
 
 import static dev.berth.server.browse.ViewJson.orNull;
 
+import dev.berth.oci.AttachedTag;
 import dev.berth.oci.Descriptor;
 import dev.berth.oci.Digest;
 import dev.berth.oci.ImageConfig;
@@ -28,7 +29,6 @@ import org.jspecify.annotations.Nullable;
 record ImagePages(Registry local, Images images, Deletes deletes) {
   private static final int MAX_TAGS = 100;
   private static final int MAX_LISTED = 200;
-  private static final List<String> COSIGN_SUFFIXES = List.of(".sig", ".att", ".sbom");
 
   /** The caller has checked that the viewer may see the manifest. */
   Future<ImageView> page(Viewer viewer, Summary summary, Reference reference, Manifest manifest) {
@@ -107,8 +107,7 @@ record ImagePages(Registry local, Images images, Deletes deletes) {
 
   private Future<List<ImageView.Attached>> attached(
       Viewer viewer, RepoName repo, Digest subject, List<Referrer> referrers) {
-    List<Reference> names = new ArrayList<>();
-    COSIGN_SUFFIXES.forEach(suffix -> names.add(new Tag(subject.referrersTag().name() + suffix)));
+    List<Reference> names = new ArrayList<>(AttachedTag.cosignTagsOf(subject));
     referrers.forEach(referrer -> names.add(referrer.digest()));
     Set<Digest> seen = new HashSet<>();
     return Images.each(

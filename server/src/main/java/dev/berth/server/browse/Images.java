@@ -25,7 +25,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -159,15 +158,10 @@ final class Images {
                 });
   }
 
-  /** BuildKit lists its attestations under the platform unknown/unknown. */
   static Optional<String> name(Optional<Descriptor.Platform> platform) {
     return platform
-        .filter(named -> !named.os().equals("unknown"))
-        .map(
-            named ->
-                Stream.of(named.os(), named.architecture(), named.variant())
-                    .filter(part -> !part.isEmpty())
-                    .collect(Collectors.joining("/")))
+        .filter(Descriptor.Platform::isReal)
+        .map(Descriptor.Platform::name)
         .filter(name -> !name.isEmpty())
         .map(name -> name.substring(0, Math.min(name.length(), MAX_PLATFORM_LENGTH)));
   }

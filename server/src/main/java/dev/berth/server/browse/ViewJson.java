@@ -1,6 +1,7 @@
 package dev.berth.server.browse;
 
 import dev.berth.oci.Digest;
+import io.vertx.core.buffer.Buffer;
 import io.vertx.core.json.JsonObject;
 import java.lang.reflect.RecordComponent;
 import java.time.Instant;
@@ -20,7 +21,8 @@ public final class ViewJson {
 
   private ViewJson() {}
 
-  public static Buffer encode(Record view) { return object(view).toBuffer();
+  public static Buffer encode(Record view) {
+    return object(view).toBuffer();
   }
 
   private static JsonObject object(Record view) {

@@ -66,7 +66,9 @@ record ViewReplies(Supplier<Browser> browser, Registry registry, Events events) 
           case REPOSITORY ->
               store.deleteRepository(viewer, repository(query), announcing(exchange, caller));
         };
-    return exchange.onLoop(found).compose(result -> Json.send(exchange, ViewJson.encode(result).getBytes()));
+    return exchange
+        .onLoop(found)
+        .compose(result -> Json.send(exchange, ViewJson.encode(result).getBytes()));
   }
 
   /** Gives each delete the audit line and the event that it would get through {@code /v2/}. */
