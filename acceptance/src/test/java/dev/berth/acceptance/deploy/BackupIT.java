@@ -37,7 +37,7 @@ class BackupIT {
       try (Daemon backup =
           pausingAfterEachRsync()
               .start(folder, BACKUP, "" + live.root(), "" + second.root(), "" + first.root())) {
-        for (int pass = 1; pass <= 4; pass++) {
+        for (int pass = 1; pass <= 5; pass++) {
           int passes = pass;
           Await.until("a pass ends", () -> backup.output().lines().count() == passes);
           push(berth.client(), "after-pass-" + pass);
@@ -60,6 +60,21 @@ class BackupIT {
       }
       push(berth.client(), "after-restore");
     }
+  }
+
+  @Test
+  void aBackupIsAsPrivateAsItsStore() throws Exception {
+    Programs.require("rsync");
+    Path live = folder.resolve("live");
+    Files.createDirectories(live.resolve("docker/registry/v2"));
+    var mode = PosixFilePermissions.fromString("rwx--x---");
+    Files.setPosixFilePermissions(live, mode);
+    Path link = Files.createSymbolicLink(folder.resolve("link"), live);
+    Path backup = folder.resolve("backup");
+
+    Programs.HOST.run(BACKUP, link.toString(), backup.toString());
+
+    assertThat(Files.getPosixFilePermissions(backup)).isEqualTo(mode);
   }
 
   @Test
