@@ -139,7 +139,13 @@ final class YamlTree {
     } else if (problem.contains("alias") || problem.contains("tag")) {
       problem = "an unknown alias or tag; quote a value that starts with * or !";
     } else if (problem.contains("cannot start any token")) {
-      problem = "a value that starts with %, @ or ` needs quotes";
+      problem =
+          yaml.lines()
+                  .skip(e.getProblemMark().getLine())
+                  .limit(1)
+                  .anyMatch(l -> l.startsWith("```"))
+              ? "a Markdown code fence; remove that line"
+              : "a value that starts with %, @ or ` needs quotes";
     } else if (problem.contains("escape")) {
       problem = BAD_ESCAPE;
     }

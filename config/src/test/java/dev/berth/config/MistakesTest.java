@@ -134,6 +134,13 @@ class MistakesTest {
   }
 
   @Test
+  void aCodeFenceIsToldFromABacktickInAValue() {
+    assertThat(mistake("```yaml\n" + MINIMAL + "```", Map.of()))
+        .endsWith("1: not valid YAML: a Markdown code fence; remove that line");
+    assertThat(mistake(MINIMAL + "http:\n  secret: `x", Map.of())).endsWith("needs quotes");
+  }
+
+  @Test
   void aSecondDocumentIsNotDropped() {
     assertThat(mistake(MINIMAL + "---\nauth: htpasswd", Map.of())).startsWith("config:4: a second");
   }

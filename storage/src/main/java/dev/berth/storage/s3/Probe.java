@@ -2,6 +2,7 @@ package dev.berth.storage.s3;
 
 import dev.berth.storage.driver.StorageKey;
 import dev.berth.storage.driver.StoreUnavailableException;
+import java.net.SocketTimeoutException;
 import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.Objects;
@@ -17,17 +18,14 @@ final class Probe {
   private Probe() {}
 
   static void check(Listings listings) {
-    Duration silence = listings.patience().silence();
     try {
-      listings.firstKey(
-          new StorageKey(""), new Patience(silence, silence, Duration.ofMillis(5), true));
+      list(listings);
     } catch (StoreUnavailableException e) {
       if (e.getCause() == null
           || (e.getCause() instanceof Refusal refusal && refusal.blamesSettings())) {
         throw e;
       }
-      if (Stream.<Throwable>iterate(e, Objects::nonNull, Throwable::getCause)
-          .anyMatch(Probe::isDistrust)) {
+      if (causes(e).anyMatch(Probe::isDistrust)) {
         throw new StoreUnavailableException(
             "storage.s3.regionendpoint: its certificate is not trusted; name its CA in"
                 + " SSL_CERT_FILE or add it to Java's trust store, or set storage.s3.skipverify ("
@@ -40,6 +38,24 @@ final class Probe {
           listings.address().url(),
           e.getMessage());
     }
+  }
+
+  /** With little processor time, the first listing spends all of its time on loading classes. */
+  private static void list(Listings listings) {
+    Duration silence = listings.patience().silence();
+    var brief = new Patience(silence, silence, Duration.ofMillis(5), true);
+    try {
+      listings.firstKey(new StorageKey(""), brief);
+    } catch (StoreUnavailableException e) {
+      if (causes(e).noneMatch(SocketTimeoutException.class::isInstance)) {
+        throw e;
+      }
+      listings.firstKey(new StorageKey(""), brief);
+    }
+  }
+
+  private static Stream<Throwable> causes(Throwable failure) {
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause);
   }
 
   private static boolean isDistrust(Throwable failure) {

@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
 import java.security.KeyStore;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import javax.net.ssl.KeyManagerFactory;
@@ -48,6 +49,19 @@ class SdkBucketSettingsTest {
           .isInstanceOf(StoreUnavailableException.class)
           .hasMessageStartingWith(message)
           .hasMessageNotContainingAny("hush", "quoted");
+    }
+  }
+
+  @Test
+  void aFirstListingThatTimesOutDoesNotHideAWrongSetting() throws IOException {
+    try (var s3 = new ScriptedS3()) {
+      s3.open(); // Loads the classes, so that only the script is slow.
+      s3.play(s3.stall(), error(404, "NoSuchBucket"));
+      Duration brief = Duration.ofSeconds(2);
+      var patience = new Patience(brief, brief, Duration.ofMillis(1), true);
+
+      assertThatThrownBy(() -> s3.openAsScripted(s3.config(PLAIN, false), patience))
+          .hasMessageStartingWith("storage.s3.bucket: there is no bucket images");
     }
   }
 
