@@ -10,6 +10,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.util.List;
 import java.util.OptionalLong;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -58,9 +59,14 @@ final class Follower implements ByteSource {
 
   @Override
   public Future<List<ByteBuffer>> next() {
+    return next(ByteBuffer::allocate);
+  }
+
+  @Override
+  public Future<List<ByteBuffer>> next(IntFunction<ByteBuffer> buffers) {
     Promise<List<ByteBuffer>> batch = Promise.promise();
     pending = batch;
-    attempt(batch);
+    attempt(batch, buffers);
     return batch.future();
   }
 
@@ -69,7 +75,7 @@ final class Follower implements ByteSource {
     return OptionalLong.of(length);
   }
 
-  private void attempt(Promise<List<ByteBuffer>> batch) {
+  private void attempt(Promise<List<ByteBuffer>> batch, IntFunction<ByteBuffer> buffers) {
     GrowingFile.Progress now = file.progress();
     long readable =
         now.stage() == GrowingFile.Stage.VERIFIED
@@ -83,7 +89,7 @@ final class Follower implements ByteSource {
       hand(detour().next(), batch);
     } else if (position < readable) {
       hand(
-          file.read(position, readable)
+          file.read(position, readable, buffers)
               .compose(
                   bytes -> {
                     position += bytes.remaining();
@@ -94,7 +100,7 @@ final class Follower implements ByteSource {
     } else if (now.stage() == GrowingFile.Stage.VERIFIED) {
       batch.tryComplete(List.of());
     } else {
-      now.changed().onComplete(changed -> context.runOnContext(mine -> attempt(batch)));
+      now.changed().onComplete(changed -> context.runOnContext(mine -> attempt(batch, buffers)));
     }
   }
 

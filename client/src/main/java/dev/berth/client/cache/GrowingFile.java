@@ -7,6 +7,7 @@ import java.io.EOFException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.util.Objects;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A blob's bytes as they arrive: one download writes, and any number of readers follow. */
@@ -67,10 +68,10 @@ final class GrowingFile {
   }
 
   /** Some of the bytes from one offset up to another, which must have been written. */
-  Future<ByteBuffer> read(long from, long upTo) {
+  Future<ByteBuffer> read(long from, long upTo, IntFunction<ByteBuffer> buffers) {
     return vertx.executeBlocking(
         () -> {
-          ByteBuffer bytes = ByteBuffer.allocate((int) Math.min(READ_BYTES, upTo - from));
+          ByteBuffer bytes = buffers.apply((int) Math.min(READ_BYTES, upTo - from));
           while (bytes.hasRemaining()) {
             if (Objects.requireNonNull(channel).read(bytes, from + bytes.position()) < 0) {
               throw new EOFException("a download's file shrank while it was read");

@@ -62,7 +62,7 @@ final class UnstoredRange implements ByteSource {
     long inFile = Math.min(file.progress().length(), size - 1);
     Future<List<ByteBuffer>> reading =
         hashed < inFile
-            ? file.read(hashed, inFile).map(bytes -> List.of(bytes))
+            ? file.read(hashed, inFile, ByteBuffer::allocate).map(bytes -> List.of(bytes))
             : rest().compose(blob::next);
     return reading.compose(
         batch ->

@@ -1,6 +1,7 @@
 package dev.berth.server.http;
 
 import dev.berth.storage.async.ByteSource;
+import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Content;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.vertx.core.Future;
@@ -15,11 +16,18 @@ import java.util.List;
 public final class Downloads {
   private static final long CORKED_FROM_BYTES = 1 << 20;
 
-  private final Exchange exchange;
-  private Future<Void> lastWrite = Future.succeededFuture();
+  private static final SendBuffers BUFFERS = new SendBuffers(16, 256 << 10);
 
-  private Downloads(Exchange exchange) {
+  private record Batch(Future<List<ByteBuffer>> bytes, SendBuffers.Loan loan) {}
+
+  private final Exchange exchange;
+  private final ByteSource source;
+  private Batch ahead;
+
+  private Downloads(Exchange exchange, ByteSource source) {
     this.exchange = exchange;
+    this.source = source;
+    this.ahead = read(source);
   }
 
   /** The headers, the length among them, must be set. */
@@ -64,19 +72,36 @@ public final class Downloads {
   private static Future<Void> stream(Exchange exchange, ByteSource bytes) {
     HttpServerResponse response = exchange.response();
     response.closeHandler(closed -> bytes.close());
-    Downloads download = new Downloads(exchange);
-    return exchange
-        .onLoop(bytes.drainTo(download::write))
+    return Futures.repeat(new Downloads(exchange, bytes)::sendBatch)
         .compose(written -> response.end())
         .andThen(ended -> bytes.close());
   }
 
-  /** Completes when the batch before this one has left, so that two at most are in memory. */
+  private static Batch read(ByteSource source) {
+    SendBuffers.Loan loan = BUFFERS.loan();
+    return new Batch(Futures.attempt(() -> source.next(loan)), loan);
+  }
+
+  /** The next batch is read while this one is written, so two at most are in memory. */
+  private Future<Boolean> sendBatch() {
+    Batch batch = ahead;
+    return exchange
+        .onLoop(batch.bytes())
+        .compose(
+            bytes -> {
+              if (bytes.isEmpty()) {
+                return Future.succeededFuture(false);
+              }
+              ahead = read(source);
+              return write(bytes).onSuccess(written -> batch.loan().giveBack()).map(true);
+            });
+  }
+
   private Future<Void> write(List<ByteBuffer> batch) {
-    Future<Void> previous = lastWrite;
+    Future<Void> last = Future.succeededFuture();
     for (ByteBuffer bytes : batch) {
-      lastWrite = exchange.response().write(Buffers.wrap(bytes));
+      last = exchange.response().write(Buffers.wrap(bytes));
     }
-    return previous;
+    return last;
   }
 }

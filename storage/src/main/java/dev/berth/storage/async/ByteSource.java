@@ -7,6 +7,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 
 /** Bytes that arrive only as fast as they are asked for, which keeps memory flat. */
 public interface ByteSource {
@@ -17,6 +18,14 @@ public interface ByteSource {
    * a time, and the buffers are the caller's to keep.
    */
   Future<List<ByteBuffer>> next();
+
+  /**
+   * As {@link #next()}, but a source that reads a file takes its buffers from the caller, on any
+   * thread. After a failure it may still be writing to them.
+   */
+  default Future<List<ByteBuffer>> next(IntFunction<ByteBuffer> buffers) {
+    return next();
+  }
 
   /** How many bytes there are in all, if the sender has said. */
   default OptionalLong declaredLength() {

@@ -9,6 +9,7 @@ import java.nio.channels.FileChannel;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntFunction;
 
 /**
  * A range of an open file. Large batches are faster, but a slow client keeps its batches in memory,
@@ -36,6 +37,11 @@ final class FileSource implements ByteSource {
 
   @Override
   public Future<List<ByteBuffer>> next() {
+    return next(ByteBuffer::allocate);
+  }
+
+  @Override
+  public Future<List<ByteBuffer>> next(IntFunction<ByteBuffer> buffers) {
     long from = position;
     int count = (int) Math.min(batchBytes(), end - from);
     position += count;
@@ -43,7 +49,7 @@ final class FileSource implements ByteSource {
       close();
       return Future.succeededFuture(List.of());
     }
-    return threads.read(() -> List.of(readFully(from, count)));
+    return threads.read(() -> List.of(readFully(from, buffers.apply(count))));
   }
 
   /** A power of two, so that it fills whole TLS records. */
@@ -52,8 +58,7 @@ final class FileSource implements ByteSource {
     return Math.max(MIN_BATCH_BYTES, Math.min(MAX_BATCH_BYTES, share));
   }
 
-  private ByteBuffer readFully(long from, int count) throws IOException {
-    ByteBuffer buffer = ByteBuffer.allocate(count);
+  private ByteBuffer readFully(long from, ByteBuffer buffer) throws IOException {
     while (buffer.hasRemaining()) {
       if (channel.read(buffer, from + buffer.position()) < 0) {
         throw new EOFException("a stored file shrank while it was read");

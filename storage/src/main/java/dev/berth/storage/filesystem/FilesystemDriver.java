@@ -11,25 +11,17 @@ import dev.berth.storage.driver.SpoolKey;
 import dev.berth.storage.driver.StorageKey;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
-import java.io.FileInputStream;
-import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
@@ -40,26 +32,17 @@ import org.slf4j.LoggerFactory;
 
 /** A store in a directory, which other processes may use at the same time. */
 public final class FilesystemDriver implements Driver {
-  /** Reads of more than a link's few bytes may wait for the disk, and leave the event loop. */
-  private static final int LOOKUP_BYTES = 4096;
-
   /** A removal mostly waits for the journal, so several at once take little longer than one. */
   private static final int REMOVAL_LANES = 8;
 
   private static final int FILES_FOR_A_LANE = 64;
 
-  private static final String BLOBS = Layout.blobs() + "/";
-  private static final int SMALL_BLOB_BYTES = 32 << 10;
-  private static final long KEPT_BYTES = 8 << 20;
-
   private static final Logger LOG = LoggerFactory.getLogger(FilesystemDriver.class);
 
   private final Path root;
-  private final SmallFiles links;
-  private final SmallFiles smallBlobs;
-  private final Listings listings;
   private final DiskThreads threads;
   private final DurableFiles files;
+  private final FileReads reads;
   private final Set<FileSpool> spools = ConcurrentHashMap.newKeySet();
 
   /** Creates the root if need be. Blocks. */
@@ -79,9 +62,7 @@ public final class FilesystemDriver implements Driver {
     root = config.root().toRealPath();
     threads = new DiskThreads(vertx, root, config.maxThreads());
     files = new DurableFiles(root, guest);
-    links = new SmallFiles(root, clock, LOOKUP_BYTES, KEPT_BYTES);
-    smallBlobs = new SmallFiles(root, clock, SMALL_BLOB_BYTES, KEPT_BYTES);
-    listings = new Listings(clock, threads.isLocal());
+    reads = new FileReads(root, threads, clock);
   }
 
   private static void createRoot(Path directory) throws IOException {
@@ -95,43 +76,12 @@ public final class FilesystemDriver implements Driver {
 
   @Override
   public Future<Optional<byte[]>> read(StorageKey key, int limit) {
-    if (limit <= LOOKUP_BYTES && threads.isLocal()) {
-      Optional<byte[]> kept = links.current(key);
-      if (kept.isPresent() && kept.get().length <= limit) {
-        return Future.succeededFuture(Optional.of(kept.get().clone()));
-      }
-    }
-    Callable<Optional<byte[]>> read = () -> readWhole(key, limit);
-    return limit <= LOOKUP_BYTES ? threads.lookup(read) : threads.read(read);
+    return reads.read(key, limit);
   }
 
-  private Optional<byte[]> readWhole(StorageKey key, int limit) throws IOException {
-    try (InputStream in = open(root + "/" + key.path())) {
-      byte[] bytes = limit <= LOOKUP_BYTES ? readShort(in, limit + 1) : in.readNBytes(limit + 1);
-      if (bytes.length > limit) {
-        throw new IOException(key + " is longer than " + limit + " bytes");
-      }
-      return Optional.of(bytes);
-    } catch (IOException e) {
-      return absentOrThrow(e);
-    }
-  }
-
-  /** Spares the system calls that ask for the file's length first. */
-  private static byte[] readShort(InputStream in, int most) throws IOException {
-    byte[] buffer = new byte[most];
-    return Arrays.copyOf(buffer, in.readNBytes(buffer, 0, most));
-  }
-
-  /**
-   * The old stream is quicker, but only the new one tells a missing file from an unreadable one.
-   */
-  private static InputStream open(String path) throws IOException {
-    try {
-      return new FileInputStream(path);
-    } catch (FileNotFoundException unclear) {
-      return Files.newInputStream(Path.of(path));
-    }
+  @Override
+  public Future<Optional<Content>> open(StorageKey key) {
+    return reads.open(key);
   }
 
   @Override
@@ -144,36 +94,11 @@ public final class FilesystemDriver implements Driver {
   }
 
   @Override
-  public Future<Optional<Content>> open(StorageKey key) {
-    Optional<byte[]> kept =
-        threads.isLocal() && key.path().startsWith(BLOBS)
-            ? smallBlobs.current(key)
-            : Optional.empty();
-    if (kept.isPresent()) {
-      return Future.succeededFuture(Optional.of(new KeptContent(ByteBuffer.wrap(kept.get()))));
-    }
-    return threads.lookup(
-        () -> {
-          FileChannel channel;
-          try {
-            channel = FileChannel.open(path(key), StandardOpenOption.READ);
-          } catch (IOException e) {
-            return absentOrThrow(e);
-          }
-          try {
-            return Optional.of(new FileContent(threads, channel, channel.size()));
-          } catch (IOException e) {
-            channel.close();
-            throw e;
-          }
-        });
-  }
-
-  @Override
   public Future<Void> write(StorageKey key, byte[] content) {
     return threads.change(() -> files.write(path(key), content));
   }
 
+  /** The secret is known by its key, so that no wrapper of this driver can lose its privacy. */
   @Override
   public Future<Void> create(StorageKey key, byte[] content) {
     return key.equals(Layout.sessionSecret())
@@ -275,16 +200,7 @@ public final class FilesystemDriver implements Driver {
 
   @Override
   public Future<List<String>> directoriesHolding(StorageKey directory, String file) {
-    Path path = path(directory);
-    Future<Optional<List<String>>> known =
-        threads.isLocal()
-            ? threads.lookup(() -> listings.current(path, file))
-            : Future.succeededFuture(Optional.empty());
-    return known.compose(
-        names ->
-            names.isPresent()
-                ? Future.succeededFuture(names.get())
-                : threads.read(() -> listings.read(path, file)));
+    return reads.directoriesHolding(directory, file);
   }
 
   @Override
@@ -343,12 +259,5 @@ public final class FilesystemDriver implements Driver {
 
   private static Entry entry(StorageKey key, BasicFileAttributes attributes) {
     return new Entry(key, attributes.size(), attributes.lastModifiedTime().toInstant());
-  }
-
-  private static <T> Optional<T> absentOrThrow(IOException e) throws IOException {
-    if (FileTrees.meansAbsent(e)) {
-      return Optional.empty();
-    }
-    throw e;
   }
 }
