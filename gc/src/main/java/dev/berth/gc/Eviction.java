@@ -4,14 +4,12 @@ import dev.berth.storage.Layout;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.async.Ticker;
 import dev.berth.storage.claim.ClaimBoard;
-import dev.berth.storage.claim.Lease;
 import dev.berth.storage.claim.Marker;
 import dev.berth.storage.claim.Name;
 import dev.berth.storage.claim.Notice;
 import dev.berth.storage.claim.Notices;
 import dev.berth.storage.driver.Driver;
 import dev.berth.storage.driver.StorageKey;
-import dev.berth.storage.driver.StoreUnavailableException;
 import io.vertx.core.Future;
 import java.time.Duration;
 import java.time.Instant;
@@ -22,7 +20,6 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Removes blob files that pushes may be replacing. It takes the collector's lease and marker, so
@@ -56,9 +53,7 @@ public record Eviction(Driver driver, Ticker ticker) {
   private Future<Void> marked(
       Tenure tenure, List<BlobWalk.Blob> blobs, Consumer<BlobWalk.Blob> removed) {
     List<Name> names = blobs.stream().map(blob -> Name.data(blob.digest())).toList();
-    long posted = ticker.nanos();
-    BooleanSupplier allowed =
-        () -> tenure.holds() && ticker.since(posted).compareTo(Lease.USABLE) < 0;
+    BooleanSupplier allowed = tenure.underNewMarker();
     tenure.require();
     return driver
         .postOnce(Layout.marker(), Marker.encode(Marker.Phase.INTENT, names))
@@ -66,7 +61,8 @@ public record Eviction(Driver driver, Ticker ticker) {
         .compose(slept -> awaitOpenPushes(allowed))
         .compose(quiet -> Futures.forEach(blobs, 8, blob -> removeIfSame(blob, allowed, removed)))
         .transform(
-            outcome -> lift(tenure, outcome.cause()).transform(lifted -> Futures.of(outcome)));
+            outcome ->
+                tenure.liftMarker(true, outcome.cause()).transform(lifted -> Futures.of(outcome)));
   }
 
   private Future<Void> awaitOpenPushes(BooleanSupplier allowed) {
@@ -114,18 +110,6 @@ public record Eviction(Driver driver, Ticker ticker) {
               }
               return count;
             })
-        .mapEmpty();
-  }
-
-  /** A request that got no answer may yet land, so then the marker is left to expire. */
-  private Future<Void> lift(Tenure tenure, @Nullable Throwable failure) {
-    if (failure instanceof StoreUnavailableException) {
-      tenure.leaveToExpire();
-      return Future.succeededFuture();
-    }
-    return driver
-        .removeAll(List.of(Layout.marker()), tenure::hasLease)
-        .onFailure(unclear -> tenure.leaveToExpire())
         .mapEmpty();
   }
 }

@@ -21,7 +21,6 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -76,7 +75,11 @@ final class Sweeper {
                   ? Future.succeededFuture(false)
                   : sweepBatch().recover(this::sitOut).map(true);
             })
-        .transform(outcome -> lift(outcome.cause()).transform(lifted -> Futures.of(outcome)));
+        .transform(
+            outcome ->
+                tenure
+                    .liftMarker(marked, outcome.cause())
+                    .transform(lifted -> Futures.of(outcome)));
   }
 
   private Future<Void> sweepBatch() {
@@ -92,7 +95,7 @@ final class Sweeper {
 
   private Future<Void> sweep(List<List<Item>> levels) {
     int before = gone.size();
-    BooleanSupplier intentStands = fromNow();
+    BooleanSupplier intentStands = tenure.underNewMarker();
     return announce(Marker.Phase.INTENT, levels)
         // Once the intent has expired, a push can pass it unseen, and a HEAD would deny its image.
         .compose(
@@ -113,15 +116,9 @@ final class Sweeper {
   }
 
   private Future<Boolean> condemn(List<List<Item>> levels) {
-    BooleanSupplier allowed = fromNow();
+    BooleanSupplier allowed = tenure.underNewMarker();
     return announce(Marker.Phase.CONDEMNED, levels)
         .compose(condemned -> remove(levels.iterator(), allowed));
-  }
-
-  /** Tells whether a request may still be sent under the marker that is about to be posted. */
-  private BooleanSupplier fromNow() {
-    long posted = ticker.nanos();
-    return () -> tenure.holds() && ticker.since(posted).compareTo(Lease.USABLE) < 0;
   }
 
   private static List<List<Item>> levelsOf(List<Step> batch) {
@@ -198,19 +195,5 @@ final class Sweeper {
     }
     LOG.warn("the collector pauses for {} s: {}", Lease.TERM.toSeconds(), failure.getMessage());
     return ticker.sleep(Lease.TERM);
-  }
-
-  /** Without the lease, the marker may be a successor's. */
-  private Future<Void> lift(@Nullable Throwable failure) {
-    if (failure instanceof StoreUnavailableException) {
-      tenure.leaveToExpire();
-      return Future.succeededFuture();
-    }
-    return !marked
-        ? Future.succeededFuture()
-        : driver
-            .removeAll(List.of(Layout.marker()), tenure::hasLease)
-            .onFailure(unclear -> tenure.leaveToExpire())
-            .mapEmpty();
   }
 }

@@ -1,25 +1,35 @@
 package dev.berth.gc;
 
+import dev.berth.storage.Layout;
+import dev.berth.storage.async.Ticker;
 import dev.berth.storage.claim.ClaimBoard;
 import dev.berth.storage.claim.Lease;
 import dev.berth.storage.claim.Name;
+import dev.berth.storage.driver.StoreUnavailableException;
 import io.vertx.core.Future;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** One collector's sole hold on the store, from taking the lease to giving it up. */
 final class Tenure {
+  private final ClaimBoard board;
   private final Lease lease;
   private final ClaimWatch watch;
   private final BooleanSupplier stopped;
   private final AtomicBoolean leftToExpire;
 
   private Tenure(
-      Lease lease, ClaimWatch watch, BooleanSupplier stopped, AtomicBoolean leftToExpire) {
+      ClaimBoard board,
+      Lease lease,
+      ClaimWatch watch,
+      BooleanSupplier stopped,
+      AtomicBoolean leftToExpire) {
     this.leftToExpire = leftToExpire;
+    this.board = board;
     this.lease = lease;
     this.watch = watch;
     this.stopped = stopped;
@@ -40,6 +50,7 @@ final class Tenure {
                         first -> {
                           Tenure tenure =
                               new Tenure(
+                                  board,
                                   lease,
                                   new ClaimWatch(board, id, first, grace),
                                   stopped,
@@ -65,7 +76,7 @@ final class Tenure {
     return watch;
   }
 
-  boolean hasLease() {
+  private boolean hasLease() {
     return lease.isValid();
   }
 
@@ -85,9 +96,29 @@ final class Tenure {
     }
   }
 
-  /** Keeps the next collector away for as long as a request of this one may still land. */
-  void leaveToExpire() {
-    leftToExpire.set(true);
+  /** Tells whether a request may still be sent under the marker that is about to be posted. */
+  BooleanSupplier underNewMarker() {
+    Ticker ticker = board.ticker();
+    long posted = ticker.nanos();
+    return () -> holds() && ticker.since(posted).compareTo(Lease.USABLE) < 0;
+  }
+
+  /**
+   * Removes the marker, if one was posted; without the lease it may be a successor's. After a
+   * request that got no answer and may yet land, marker and lease are left to expire.
+   */
+  Future<Void> liftMarker(boolean posted, @Nullable Throwable failure) {
+    if (failure instanceof StoreUnavailableException) {
+      leftToExpire.set(true);
+      return Future.succeededFuture();
+    }
+    return !posted
+        ? Future.succeededFuture()
+        : board
+            .driver()
+            .removeAll(List.of(Layout.marker()), this::hasLease)
+            .onFailure(unclear -> leftToExpire.set(true))
+            .mapEmpty();
   }
 
   void spare(List<Name> names, Garbage garbage, Ledger ledger) {

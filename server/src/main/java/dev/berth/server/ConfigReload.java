@@ -1,6 +1,7 @@
 package dev.berth.server;
 
 import dev.berth.auth.Gate;
+import dev.berth.config.AccessRule;
 import dev.berth.config.AuthConfig;
 import dev.berth.config.Config;
 import dev.berth.config.ConfigException;
@@ -9,6 +10,7 @@ import dev.berth.config.FileWatcher;
 import dev.berth.config.RepositoryRules;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,15 +29,15 @@ final class ConfigReload {
   private final Gate gate;
   private final CurrentRules rules;
 
-  /** Whether the gate has an access list now. An earlier reload may have brought or removed it. */
-  private boolean restricted;
+  /** The gate's access list now. An earlier reload may have brought or removed it. */
+  private Optional<List<AccessRule>> inForce;
 
   ConfigReload(FileWatcher watcher, Config running, Gate gate, CurrentRules rules) {
     this.watcher = watcher;
     this.running = running;
     this.gate = gate;
     this.rules = rules;
-    this.restricted = hasRules(running);
+    this.inForce = access(running);
   }
 
   void follow(Path file, Map<String, String> env) {
@@ -54,13 +56,16 @@ final class ConfigReload {
   synchronized void take(Config config) {
     boolean needsRestart = !fixedPart(config).equals(fixedPart(running));
     // With no list, the users of an htpasswd file that is no longer named could do everything.
-    if (needsRestart && restricted && !hasRules(config)) {
+    if (needsRestart && inForce.isPresent() && access(config).isEmpty()) {
       throw new ConfigException(
           "removing the access list along with other changes needs a restart");
     }
+    if (dropsASource(config) && access(config).filter(this::grantsMore).isPresent()) {
+      throw new ConfigException("granting more while a source of users changes needs a restart");
+    }
     rules.replace(repositoryRules(config));
     gate.reload(config.auth());
-    restricted = running.auth() instanceof AuthConfig.Builtin && hasRules(config);
+    inForce = running.auth() instanceof AuthConfig.Builtin ? access(config) : Optional.empty();
     if (needsRestart) {
       LOG.warn("the config has changes beside users, groups and rules; they need a restart");
     }
@@ -84,8 +89,38 @@ final class ConfigReload {
         : new RepositoryRules(entries, running.upstreams());
   }
 
-  private static boolean hasRules(Config config) {
-    return config.auth() instanceof AuthConfig.Builtin builtin && builtin.access().isPresent();
+  /** Until the restart its users still log in, and the new rules were not written for them. */
+  private boolean dropsASource(Config config) {
+    return !sources(config).containsAll(sources(running));
+  }
+
+  private static List<Object> sources(Config config) {
+    List<Object> sources = new ArrayList<>();
+    if (config.auth() instanceof AuthConfig.Builtin builtin) {
+      builtin.htpasswd().ifPresent(sources::add);
+      builtin.ldap().ifPresent(sources::add);
+      sources.addAll(builtin.oidc());
+      if (builtin.certificates() == AuthConfig.Certificates.IDENTIFY) {
+        sources.add(builtin.certificates());
+      }
+    }
+    return sources;
+  }
+
+  private boolean grantsMore(List<AccessRule> next) {
+    return inForce
+        .filter(
+            now ->
+                next.stream().anyMatch(rule -> !rule.allow().isEmpty() && !now.contains(rule))
+                    || now.stream()
+                        .anyMatch(rule -> !rule.deny().isEmpty() && !next.contains(rule)))
+        .isPresent();
+  }
+
+  private static Optional<List<AccessRule>> access(Config config) {
+    return config.auth() instanceof AuthConfig.Builtin builtin
+        ? builtin.access()
+        : Optional.empty();
   }
 
   private static List<Object> fixedPart(Config config) {

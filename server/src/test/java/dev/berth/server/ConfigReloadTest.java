@@ -15,12 +15,16 @@ import dev.berth.config.FileWatcher;
 import dev.berth.oci.RepoName;
 import io.vertx.core.Vertx;
 import java.net.InetAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -54,6 +58,29 @@ class ConfigReloadTest {
 
       reload.take(config(""));
       assertThat(mayPush(gate)).isTrue();
+    } finally {
+      gate.close();
+    }
+  }
+
+  @Test
+  void rulesThatGrantMoreNeverReachTheUsersOfASourceThatIsDropped(@TempDir Path folder)
+      throws Exception {
+    String file = "htpasswd: '" + Files.writeString(folder.resolve("users"), "old:" + HASH) + "', ";
+    String pushToo = PULL_ONLY.replace("[pull]", "[pull, push]");
+    Config first = config(file + PULL_ONLY);
+    Gate gate = Gate.open(vertx, first.auth(), watcher, Clock.systemUTC());
+    try {
+      var reload = new ConfigReload(watcher, first, gate, new CurrentRules(first.repositories()));
+
+      assertThatThrownBy(() -> reload.take(config(pushToo)))
+          .hasMessageContaining("needs a restart");
+      assertThat(mayPush(gate)).isFalse();
+
+      reload.take(config(file + pushToo));
+      assertThat(mayPush(gate)).isTrue();
+      reload.take(config("access: []"));
+      assertThat(mayPush(gate)).isFalse();
     } finally {
       gate.close();
     }

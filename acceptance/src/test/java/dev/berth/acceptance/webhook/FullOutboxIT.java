@@ -44,6 +44,7 @@ class FullOutboxIT {
 
         assertThat(receiver.summariesThrough("delete app v1"))
             .containsExactly("push app v1", "delete app v1");
+        assertThat(berth.daemon().log()).containsPattern("pushed.*" + image.digest());
       }
     }
   }

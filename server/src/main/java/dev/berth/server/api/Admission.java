@@ -36,8 +36,11 @@ record Admission(Gate gate, Names names, Dispatcher dispatcher) {
     exchange.setUser(pass.user());
     return dispatcher
         .answer(exchange, call, pass)
-        // A change stands even if the client has left before the reply.
-        .andThen(replied -> Audit.answered(call, pass.user(), caller, exchange.request()));
+        .andThen(
+            replied ->
+                exchange
+                    .changed()
+                    .ifPresent(what -> Audit.changed(call, pass.user(), caller, what)));
   }
 
   /** One pull that may mean either repository, with the gate's word on the local one. */

@@ -20,16 +20,12 @@ public final class Audit {
   private Audit() {}
 
   /** Logs the calls that change what can be pulled. */
-  static void answered(Call call, String user, Caller caller, HttpServerRequest request) {
-    int status = request.response().getStatusCode();
-    if (status != 201 && status != 202) {
-      return;
-    }
+  static void changed(Call call, String user, Caller caller, Reference changed) {
     if (call instanceof Call.PutManifest put) {
       line(user, caller)
           .addKeyValue("repository", put.repo())
           .addKeyValue("reference", put.reference())
-          .addKeyValue("digest", request.response().headers().get(Headers.CONTENT_DIGEST))
+          .addKeyValue("digest", changed)
           .log(put.extraTags().isEmpty() ? "pushed" : "pushed, with the tags " + put.extraTags());
     } else if (call instanceof Call.DeleteManifest delete) {
       deleted(user, caller, delete.repo(), delete.reference());

@@ -47,7 +47,11 @@ record BlobReplies(Registry registry, Events events) {
   Future<Void> delete(Exchange exchange, Call.DeleteBlob call) {
     return exchange
         .onLoop(registry.deleteBlob(call.repo(), call.digest()))
-        .compose(deleted -> events.deleted(exchange, call.repo(), call.digest(), List.of()))
+        .compose(
+            deleted -> {
+              exchange.noteChange(call.digest());
+              return events.deleted(exchange, call.repo(), call.digest(), List.of());
+            })
         .compose(announced -> exchange.response().setStatusCode(202).end());
   }
 

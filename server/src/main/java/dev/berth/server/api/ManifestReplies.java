@@ -82,15 +82,23 @@ final class ManifestReplies {
                   return registry.putManifest(call.repo(), manifest, tags(call)).map(manifest);
                 }))
         .compose(
-            manifest ->
-                events.pushedManifest(exchange, call.repo(), manifest, tags(call)).map(manifest))
+            manifest -> {
+              exchange.noteChange(manifest.digest());
+              return events
+                  .pushedManifest(exchange, call.repo(), manifest, tags(call))
+                  .map(manifest);
+            })
         .compose(manifest -> created(exchange, call, manifest));
   }
 
   Future<Void> delete(Exchange exchange, Call.DeleteManifest call) {
     return exchange
         .onLoop(registry.deleteManifest(call.repo(), call.reference()))
-        .compose(tags -> events.deleted(exchange, call.repo(), call.reference(), tags))
+        .compose(
+            tags -> {
+              exchange.noteChange(call.reference());
+              return events.deleted(exchange, call.repo(), call.reference(), tags);
+            })
         .compose(announced -> exchange.response().setStatusCode(202).end());
   }
 

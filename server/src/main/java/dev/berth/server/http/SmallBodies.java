@@ -12,6 +12,9 @@ import java.util.function.Supplier;
 
 /** Reads bodies that must be held whole, within one budget for all of them. */
 public final class SmallBodies {
+  /** Such a body, if it comes in one piece, is never refused: stalled ones must not stop logins. */
+  private static final int ALWAYS_TAKEN_BYTES = 8 << 10;
+
   private final int maxBytes;
   private final long budget;
   private final Supplier<ApiException> tooLarge;
@@ -45,7 +48,9 @@ public final class SmallBodies {
               if (whole.size() + length > maxBytes) {
                 throw tooLarge.get();
               }
-              if (held.addAndGet(length) > budget) {
+              boolean wholeAtOnce =
+                  length <= ALWAYS_TAKEN_BYTES && length == exchange.contentLength().orElse(-1);
+              if (held.addAndGet(length) > budget && !wholeAtOnce) {
                 held.addAndGet(-length);
                 throw ApiError.TOOMANYREQUESTS.because(
                     "too many large requests are being read at once");

@@ -34,6 +34,12 @@ public final class SignatureRule {
     UNSIGNED
   }
 
+  /** {@code unmet} is the entry that an unsigned manifest fails. */
+  private record Judged(Verdict verdict, Optional<RepositoryRules.Entry> unmet) {
+    static final Judged SIGNED = new Judged(Verdict.SIGNED, Optional.empty());
+    static final Judged EXEMPT = new Judged(Verdict.EXEMPT, Optional.empty());
+  }
+
   private final Supplier<RepositoryRules> rules;
   private final Lookups lookups;
   private final Supplier<Parts> newParts;
@@ -66,27 +72,12 @@ public final class SignatureRule {
     if (entries.isEmpty() || pushable.test(repo)) {
       return Future.succeededFuture(manifest);
     }
-    return parts()
-        .exemptions()
-        .covers(repo, manifest)
+    return judge(repo, manifest, entries)
         .compose(
-            exempt ->
-                exempt ? Future.succeededFuture(manifest) : admitIfSigned(repo, manifest, entries));
-  }
-
-  private Future<Manifest> admitIfSigned(
-      RepoName repo, Manifest manifest, List<RepositoryRules.Entry> entries) {
-    return firstUnmet(repo, manifest, entries)
-        .compose(
-            unmet ->
-                unmet.isEmpty()
+            judged ->
+                judged.unmet().isEmpty()
                     ? Future.succeededFuture(manifest)
-                    : listsOnlySignatures(repo, manifest)
-                        .compose(
-                            exempt ->
-                                exempt
-                                    ? Future.succeededFuture(manifest)
-                                    : Future.failedFuture(refusal(repo, manifest, unmet.get()))));
+                    : Future.failedFuture(refusal(repo, manifest, judged.unmet().get())));
   }
 
   /** What the rule says to a user who may not push. */
@@ -95,23 +86,30 @@ public final class SignatureRule {
     if (entries.isEmpty()) {
       return Future.succeededFuture(Verdict.NOT_REQUIRED);
     }
+    return judge(repo, manifest, entries).map(Judged::verdict);
+  }
+
+  private Future<Judged> judge(
+      RepoName repo, Manifest manifest, List<RepositoryRules.Entry> entries) {
     return parts()
         .exemptions()
         .covers(repo, manifest)
         .compose(
             exempt ->
-                exempt ? Future.succeededFuture(Verdict.EXEMPT) : judge(repo, manifest, entries));
+                exempt ? Future.succeededFuture(Judged.EXEMPT) : verify(repo, manifest, entries));
   }
 
-  private Future<Verdict> judge(
+  private Future<Judged> verify(
       RepoName repo, Manifest manifest, List<RepositoryRules.Entry> entries) {
     return firstUnmet(repo, manifest, entries)
         .compose(
             unmet ->
                 unmet.isEmpty()
-                    ? Future.succeededFuture(Verdict.SIGNED)
+                    ? Future.succeededFuture(Judged.SIGNED)
                     : listsOnlySignatures(repo, manifest)
-                        .map(exempt -> exempt ? Verdict.EXEMPT : Verdict.UNSIGNED));
+                        .map(
+                            exempt ->
+                                exempt ? Judged.EXEMPT : new Judged(Verdict.UNSIGNED, unmet)));
   }
 
   /** Whether something that calls itself a signature is attached. It is not verified. */
