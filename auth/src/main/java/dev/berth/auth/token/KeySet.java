@@ -50,9 +50,24 @@ final class KeySet {
     }
     if (set.keys.isEmpty()) {
       throw new ConfigException(
-          source + ": holds no usable signing key (" + Algorithm.USABLE_KEYS + ")");
+          "%s: holds no usable signing key (%s)%s"
+              .formatted(
+                  source,
+                  Algorithm.USABLE_KEYS,
+                  entries.isEmpty() ? "" : "; the first " + whyUnusable(entries.get(0))));
     }
     return set;
+  }
+
+  private static String whyUnusable(@Nullable Object entry) {
+    return Jwks.parse(entry)
+        .map(
+            jwk ->
+                isForSignatures(jwk)
+                    ? "is of another type or size, or its alg does not fit it"
+                    : "is not for signatures, by its use or key_ops")
+        .orElse(
+            "is malformed: it needs kty RSA with n and e, EC with crv, x and y, or OKP with crv and x");
   }
 
   List<TrustedKey> all() {
