@@ -9,8 +9,6 @@ import io.vertx.core.Promise;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.NavigableMap;
-import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -25,10 +23,7 @@ final class Catalog {
   private static final int LISTINGS_AT_ONCE = 16;
 
   private record Walk(
-      long startedNanos,
-      NavigableMap<String, RepoName> withManifests,
-      NavigableMap<String, RepoName> withBlobs,
-      Future<Void> done) {
+      long startedNanos, RepoNames withManifests, RepoNames withBlobs, Future<Void> done) {
     boolean isUsable() {
       return !done.isComplete()
           || (done.succeeded() && System.nanoTime() - startedNanos < REUSE.toNanos());
@@ -46,23 +41,19 @@ final class Catalog {
   Future<Page<RepoName>> page(PageRequest page, Predicate<RepoName> readable) {
     Walk walk = usableWalk();
     return walk.done()
-        .map(
-            done ->
-                page.cut(
-                    walk.withManifests().tailMap(page.after(), false).values().stream()
-                        .filter(readable)));
+        .map(done -> page.cut(walk.withManifests().sorted(), RepoName::path, readable));
   }
 
   Future<Stream<RepoName>> withBlobs() {
     Walk walk = usableWalk();
-    return walk.done().map(done -> walk.withBlobs().values().stream());
+    return walk.done().map(done -> walk.withBlobs().sorted().stream());
   }
 
   /** Call after the write: a walk that starts later then sees it in the store. */
   void noteManifest(RepoName repo) {
     Walk walk = latest;
     if (walk != null) {
-      walk.withManifests().put(repo.path(), repo);
+      walk.withManifests().add(repo);
     }
   }
 
@@ -78,7 +69,7 @@ final class Catalog {
   void noteBlob(RepoName repo) {
     Walk walk = latest;
     if (walk != null) {
-      walk.withBlobs().put(repo.path(), repo);
+      walk.withBlobs().add(repo);
     }
   }
 
@@ -86,12 +77,7 @@ final class Catalog {
     Walk walk = latest;
     if (walk == null || !walk.isUsable()) {
       Promise<Void> done = Promise.promise();
-      walk =
-          new Walk(
-              System.nanoTime(),
-              new ConcurrentSkipListMap<>(),
-              new ConcurrentSkipListMap<>(),
-              done.future());
+      walk = new Walk(System.nanoTime(), new RepoNames(), new RepoNames(), done.future());
       latest = walk;
       visit(walk, List.of("")).onComplete(done);
     }
@@ -122,9 +108,9 @@ final class Catalog {
       if (RepoName.isValid(child)) {
         nested.add(child);
       } else if (!path.isEmpty() && name.equals(Layout.MANIFESTS)) {
-        walk.withManifests().put(path, new RepoName(path));
+        walk.withManifests().add(new RepoName(path));
       } else if (!path.isEmpty() && name.equals(Layout.LAYERS)) {
-        walk.withBlobs().put(path, new RepoName(path));
+        walk.withBlobs().add(new RepoName(path));
       }
     }
     return nested;

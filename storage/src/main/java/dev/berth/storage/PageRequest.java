@@ -1,7 +1,9 @@
 package dev.berth.storage;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Asks for at most {@code limit} entries that follow {@code after} in ASCII order. */
@@ -14,6 +16,29 @@ public record PageRequest(String after, int limit) {
 
   /** Cuts this page from all the entries, in order, without a copy. */
   <T> Page<T> cut(List<T> sorted, Function<T, String> name) {
+    int first = firstAdmitted(sorted, name);
+    int count = Math.min(limit, sorted.size() - first);
+    return new Page<>(
+        sorted.subList(first, first + count), limit > 0 && first + count < sorted.size());
+  }
+
+  /** Cuts this page from those of the entries that may be shown. */
+  <T> Page<T> cut(List<T> sorted, Function<T, String> name, Predicate<T> shown) {
+    int first = firstAdmitted(sorted, name);
+    List<T> found = new ArrayList<>(Math.min(limit, sorted.size() - first));
+    for (int at = first; at < sorted.size(); at++) {
+      T entry = sorted.get(at);
+      if (shown.test(entry)) {
+        if (found.size() == limit) {
+          return new Page<>(found, limit > 0);
+        }
+        found.add(entry);
+      }
+    }
+    return new Page<>(found, false);
+  }
+
+  private <T> int firstAdmitted(List<T> sorted, Function<T, String> name) {
     int first = 0;
     for (int end = sorted.size(); first < end; ) {
       int middle = (first + end) >>> 1;
@@ -23,9 +48,7 @@ public record PageRequest(String after, int limit) {
         first = middle + 1;
       }
     }
-    int count = Math.min(limit, sorted.size() - first);
-    return new Page<>(
-        sorted.subList(first, first + count), limit > 0 && first + count < sorted.size());
+    return first;
   }
 
   /** Cuts this page from the admitted entries, in order. */
