@@ -19,7 +19,8 @@ public final class NamePattern {
 
   private NamePattern(String text) {
     this.text = text;
-    this.matcher = matcher(text);
+    Predicate<String> compiled = matcher(text);
+    this.matcher = needsUser() ? name -> false : compiled;
   }
 
   /** Every pull is matched against the rules, so the two usual forms skip the regex engine. */
@@ -65,7 +66,7 @@ public final class NamePattern {
 
   /** A pattern that {@link #needsUser} matches nothing. */
   public boolean matches(String name) {
-    return !needsUser() && matcher.test(name);
+    return matcher.test(name);
   }
 
   /** This pattern for one caller, or none if it names the user and that is no path segment. */

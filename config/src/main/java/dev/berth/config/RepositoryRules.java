@@ -6,6 +6,7 @@ import dev.berth.oci.RepoName;
 import dev.berth.oci.Tag;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -96,9 +97,13 @@ public record RepositoryRules(List<Entry> entries, UpstreamsConfig upstreams) {
   }
 
   private List<Entry> matching(RepoName repo, Predicate<Entry> wanted) {
-    return entries.isEmpty()
-        ? List.of()
-        : entries.stream().filter(entry -> wanted.test(entry) && entry.matches(repo)).toList();
+    List<Entry> found = new ArrayList<>(0);
+    for (Entry entry : entries) {
+      if (wanted.test(entry) && entry.matches(repo)) {
+        found.add(entry);
+      }
+    }
+    return found;
   }
 
   private static boolean anyMatches(List<NamePattern> patterns, String name) {
