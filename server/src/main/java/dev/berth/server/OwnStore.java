@@ -4,6 +4,7 @@ import dev.berth.config.Config;
 import dev.berth.config.DriverConfig;
 import dev.berth.storage.async.Futures;
 import dev.berth.storage.driver.Driver;
+import dev.berth.storage.filesystem.FilesystemDriver.Role;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.io.IOException;
@@ -36,9 +37,13 @@ public final class OwnStore implements AutoCloseable {
 
   /** Throws {@link StartupException} if it cannot. Creates a missing root directory. */
   public static OwnStore open(Config config) {
+    return open(config, Role.COMMAND);
+  }
+
+  private static OwnStore open(Config config, Role role) {
     Vertx vertx = RegistryServer.newVertx(1);
     try {
-      Driver driver = Store.driver(vertx, config.storage().driver(), Clock.systemUTC(), true);
+      Driver driver = Store.driver(vertx, config.storage().driver(), Clock.systemUTC(), role);
       return new OwnStore(vertx, driver, false);
     } catch (RuntimeException e) {
       vertx.close().await();
@@ -50,7 +55,7 @@ public final class OwnStore implements AutoCloseable {
   static OwnStore beside(Config config, Driver serving) {
     return config.storage().driver() instanceof DriverConfig.InMemory
         ? new OwnStore(RegistryServer.newVertx(1), serving, true)
-        : open(config);
+        : open(config, Role.CHORE);
   }
 
   public Vertx vertx() {

@@ -38,7 +38,8 @@ record Store(Driver driver, Registry registry, Registry unnoted, StoredRegistry 
       Vertx vertx, Config config, CurrentRules rules, Metrics metrics, Consumer<Runnable> atStop) {
     Clock clock = Clock.systemUTC();
     DriverConfig kind = config.storage().driver();
-    Driver stored = TimedDriver.over(driver(vertx, kind, clock, false), kind, metrics);
+    Driver stored =
+        TimedDriver.over(driver(vertx, kind, clock, FilesystemDriver.Role.SERVER), kind, metrics);
     atStop.accept(stored::close);
     Driver driver =
         config
@@ -91,10 +92,10 @@ record Store(Driver driver, Registry registry, Registry unnoted, StoredRegistry 
     };
   }
 
-  static Driver driver(Vertx vertx, DriverConfig config, Clock clock, boolean guest) {
+  static Driver driver(Vertx vertx, DriverConfig config, Clock clock, FilesystemDriver.Role role) {
     if (config instanceof DriverConfig.Filesystem filesystem) {
       try {
-        return new FilesystemDriver(vertx, filesystem, guest);
+        return new FilesystemDriver(vertx, filesystem, role);
       } catch (IOException e) {
         throw new StartupException(
             "cannot use " + filesystem.root() + " (storage.filesystem.rootdirectory)", e);

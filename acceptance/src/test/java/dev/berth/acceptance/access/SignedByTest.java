@@ -299,7 +299,10 @@ class SignedByTest {
     auditor.bundle(ci, repo, wronglySigned, wronglySigned, SIGN);
     Vertx vertx = Vertx.vertx();
     var driver =
-        new FilesystemDriver(vertx, (DriverConfig.Filesystem) config.storage().driver(), true);
+        new FilesystemDriver(
+            vertx,
+            (DriverConfig.Filesystem) config.storage().driver(),
+            FilesystemDriver.Role.COMMAND);
     try (var watcher = new FileWatcher(Duration.ofDays(1))) {
       var keys = new KeyFiles(watcher);
       keys.follow(config.repositories());

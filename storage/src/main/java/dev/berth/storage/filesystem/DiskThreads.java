@@ -10,6 +10,8 @@ import java.nio.file.Path;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /** Decides which thread does a piece of file work, and names a full disk as such. */
 final class DiskThreads {
@@ -20,17 +22,30 @@ final class DiskThreads {
     void run() throws IOException;
   }
 
+  /** A long piece of work, which calls {@code between} after each of its steps. */
+  interface Steps {
+    void run(Runnable between) throws IOException;
+  }
+
   private final WorkerExecutor readers;
   private final WorkerExecutor writers;
   private final boolean local;
+  private final @Nullable Pace pace;
 
-  /** Readers have threads of their own, so that pulls never queue behind syncs. */
-  DiskThreads(Vertx vertx, Path root, int maxThreads) {
+  /**
+   * Readers have threads of their own, so that pulls never queue behind syncs. Reading a local disk
+   * is work for the cores, so there a gentle user gets one reader, which rests.
+   */
+  DiskThreads(Vertx vertx, Path root, int maxThreads, boolean gentle) {
+    local = isLocal(root);
+    pace = gentle && local ? new Pace(System::nanoTime, LockSupport::parkNanos) : null;
     readers =
-        vertx.createSharedWorkerExecutor("berth-disk-read", maxThreads / 4 + 1, 1, TimeUnit.HOURS);
+        pace == null
+            ? vertx.createSharedWorkerExecutor(
+                "berth-disk-read", maxThreads / 4 + 1, 1, TimeUnit.HOURS)
+            : vertx.createSharedWorkerExecutor("berth-disk-paced", 1, 1, TimeUnit.HOURS);
     writers =
         vertx.createSharedWorkerExecutor("berth-disk-write", maxThreads * 3 / 4, 1, TimeUnit.HOURS);
-    local = isLocal(root);
   }
 
   private static boolean isLocal(Path root) {
@@ -58,7 +73,31 @@ final class DiskThreads {
   }
 
   <T> Future<T> read(Callable<T> work) {
-    return readers.executeBlocking(work, false);
+    Pace paced = pace;
+    if (paced == null) {
+      return readers.executeBlocking(work, false);
+    }
+    return readers.executeBlocking(
+        () -> {
+          paced.begin();
+          T result = work.call();
+          paced.restIfDue();
+          return result;
+        },
+        false);
+  }
+
+  /** For a change that mostly reads. */
+  Future<Void> walk(Steps steps) {
+    Pace paced = pace;
+    if (paced == null) {
+      return change(() -> steps.run(() -> {}));
+    }
+    return read(() -> {
+          steps.run(paced::restIfDue);
+          return true;
+        })
+        .mapEmpty();
   }
 
   <T> Future<T> write(Callable<T> work) {

@@ -32,6 +32,15 @@ import org.slf4j.LoggerFactory;
 
 /** A store in a directory, which other processes may use at the same time. */
 public final class FilesystemDriver implements Driver {
+  /** Who uses the directory. */
+  public enum Role {
+    SERVER,
+    /** What it creates takes the owner and the mode of the directory that it is in. */
+    COMMAND,
+    /** As a command, but inside a server, whose requests come first. */
+    CHORE
+  }
+
   /** A removal mostly waits for the journal, so several at once take little longer than one. */
   private static final int REMOVAL_LANES = 8;
 
@@ -47,21 +56,20 @@ public final class FilesystemDriver implements Driver {
 
   /** Creates the root if need be. Blocks. */
   public FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config) throws IOException {
-    this(vertx, config, false);
+    this(vertx, config, Role.SERVER);
   }
 
-  /** What a guest creates takes the owner and the mode of the directory that it is in. */
-  public FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config, boolean guest)
+  public FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config, Role role)
       throws IOException {
-    this(vertx, config, guest, InstantSource.system());
+    this(vertx, config, role, InstantSource.system());
   }
 
-  FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config, boolean guest, InstantSource clock)
+  FilesystemDriver(Vertx vertx, DriverConfig.Filesystem config, Role role, InstantSource clock)
       throws IOException {
     createRoot(config.root());
     root = config.root().toRealPath();
-    threads = new DiskThreads(vertx, root, config.maxThreads());
-    files = new DurableFiles(root, guest);
+    threads = new DiskThreads(vertx, root, config.maxThreads(), role == Role.CHORE);
+    files = new DurableFiles(root, role != Role.SERVER);
     reads = new FileReads(root, threads, clock);
   }
 
@@ -137,8 +145,8 @@ public final class FilesystemDriver implements Driver {
 
   @Override
   public Future<Void> tidy(StorageKey directory, Predicate<StorageKey> kept, Instant stale) {
-    return threads.change(
-        () -> Removals.tidy(path(directory), path -> kept.test(key(path)), stale));
+    return threads.walk(
+        between -> Removals.tidy(path(directory), path -> kept.test(key(path)), stale, between));
   }
 
   @Override

@@ -48,7 +48,8 @@ final class Removals {
   }
 
   /** Returns whether the path is gone. Never follows or removes a symbolic link. */
-  static boolean tidy(Path path, Predicate<Path> kept, Instant stale) throws IOException {
+  static boolean tidy(Path path, Predicate<Path> kept, Instant stale, Runnable between)
+      throws IOException {
     Optional<BasicFileAttributes> found = FileTrees.attributes(path, LinkOption.NOFOLLOW_LINKS);
     if (found.isEmpty()) {
       return true;
@@ -62,7 +63,8 @@ final class Removals {
     boolean empty = true;
     try {
       for (Path child : FileTrees.children(path)) {
-        empty &= tidy(child, kept, stale);
+        empty &= tidy(child, kept, stale, between);
+        between.run();
       }
     } catch (AccessDeniedException notOurs) {
       return false;

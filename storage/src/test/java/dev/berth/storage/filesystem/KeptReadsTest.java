@@ -40,10 +40,10 @@ class KeptReadsTest {
 
   @BeforeEach
   void open() throws IOException {
-    DiskThreads threads = new DiskThreads(VERTX, root, 25);
+    DiskThreads threads = new DiskThreads(VERTX, root, 25, false);
     threads.close();
     var config = new DriverConfig.Filesystem(root, 25);
-    driver = new FilesystemDriver(VERTX, config, false, () -> now);
+    driver = new FilesystemDriver(VERTX, config, FilesystemDriver.Role.SERVER, () -> now);
     other = new FilesystemDriver(VERTX, config);
     assumeTrue(threads.isLocal(), "only a local disk's files are kept");
   }
