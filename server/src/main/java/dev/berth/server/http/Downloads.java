@@ -11,6 +11,7 @@ import io.vertx.core.http.HttpVersion;
 import io.vertx.core.net.impl.VertxConnection;
 import java.nio.ByteBuffer;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Sends stored content as a reply's body, at the client's pace. */
 public final class Downloads {
@@ -22,12 +23,11 @@ public final class Downloads {
 
   private final Exchange exchange;
   private final ByteSource source;
-  private Batch ahead;
+  private @Nullable Batch ahead;
 
   private Downloads(Exchange exchange, ByteSource source) {
     this.exchange = exchange;
     this.source = source;
-    this.ahead = read(source);
   }
 
   /** The headers, the length among them, must be set. */
@@ -77,14 +77,19 @@ public final class Downloads {
         .andThen(ended -> bytes.close());
   }
 
-  private static Batch read(ByteSource source) {
+  private Batch read() {
     SendBuffers.Loan loan = BUFFERS.loan();
     return new Batch(Futures.attempt(() -> source.next(loan)), loan);
   }
 
-  /** The next batch is read while this one is written, so two at most are in memory. */
+  /**
+   * The next batch is read while this one is written, but only beside a shared buffer: otherwise
+   * every slow client would keep two batches on the heap.
+   */
   private Future<Boolean> sendBatch() {
-    Batch batch = ahead;
+    Batch batch = ahead == null ? read() : ahead;
+    // Only this is captured, so that bytes on the heap are garbage once they are encrypted.
+    SendBuffers.Loan loan = batch.loan();
     return exchange
         .onLoop(batch.bytes())
         .compose(
@@ -92,8 +97,8 @@ public final class Downloads {
               if (bytes.isEmpty()) {
                 return Future.succeededFuture(false);
               }
-              ahead = read(source);
-              return write(bytes).onSuccess(written -> batch.loan().giveBack()).map(true);
+              ahead = loan.holdsShared() ? read() : null;
+              return write(bytes).onSuccess(written -> loan.giveBack()).map(true);
             });
   }
 

@@ -32,6 +32,10 @@ final class SendBuffers {
       return shared.slice(0, bytes);
     }
 
+    boolean holdsShared() {
+      return !taken.isEmpty();
+    }
+
     void giveBack() {
       synchronized (SendBuffers.this) {
         taken.forEach(idle::push);

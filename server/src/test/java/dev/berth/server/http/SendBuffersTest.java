@@ -45,6 +45,17 @@ class SendBuffersTest {
   }
 
   @Test
+  void aLoanTellsWhetherItGotASharedBuffer() {
+    SendBuffers.Loan first = buffers.loan();
+    SendBuffers.Loan second = buffers.loan();
+    first.apply(16);
+    second.apply(16);
+
+    assertThat(first.holdsShared()).isTrue();
+    assertThat(second.holdsShared()).isFalse();
+  }
+
+  @Test
   void aLargerBatchGoesOnTheHeap() {
     assertThat(buffers.loan().apply(17).remaining()).isEqualTo(17);
   }
